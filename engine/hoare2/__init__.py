@@ -1,0 +1,1 @@
+"""A checker for HOARe², the relational refinement type system."""

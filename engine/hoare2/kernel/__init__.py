@@ -1,0 +1,1 @@
+"""Goals, rules and derivations: the only code that can establish a judgment."""

@@ -1,0 +1,1 @@
+"""The core language, and the translation of its obligations to SMT-LIB."""

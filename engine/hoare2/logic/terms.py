@@ -1,0 +1,239 @@
+"""The one tree for programs, assertions and relational types.
+
+Terms are interned, so `is` decides equality and every term is a cheap dictionary key. Program
+code carries spans and has *bare* variables. `binding.project` reads it in one run, which gives a
+term of the logic: no spans, no annotations, and variables `x<1>` and `x<2>`.
+
+| op | args | data | meaning |
+| --- | --- | --- | --- |
+| var | | Variable | |
+| global | | Reference | a declaration, at one instance of its type variables |
+| lit | | bool, Fraction | |
+| con | fields | Constructor | also tuples, `()`, `[]` and `::` |
+| field | value | (Constructor, index) | `fst`, `snd`; unspecified on another constructor |
+| app | function, arguments... | | the function is never itself an `app` |
+| arm | pattern, body | | the only binder: of its pattern's names, bare and in both runs |
+| fun forall exists | arm | | the pattern is a variable |
+| let mlet clet | value, arm | | the pattern covers every value |
+| match | value, arms... | None, "sync", "async" | the first arm that fits; also `if` |
+| munit cunit | value | | |
+| have assume | assertion, body | | |
+| use | lemma, arguments..., body | | one argument for each leading `forall` |
+| as | value, type | | `(e : T)` |
+| ghost | assertion term | | a ghost argument; without args, what is left of it at run time |
+| nat clip | int | | `max 0`, as a `nat`; `nat` obliges program code to show that it is exact |
+| real | int | | the conversion |
+| + - * / div mod neg ^ abs min max | | | operands are all reals, or all ints and nats |
+| = < <= > >= not and or => | | | `<=>` is `=` on bool; `and` and `or` take any number |
+| holds | type, left, right | | the assertion `(left ~ right :: T)` |
+| fix | | Declaration | a recursive declaration, as the subject of its own judgment |
+
+A pattern is a term of distinct variables, literals, constructors and `variable + literal`. A
+wildcard is a variable whose name starts with `_`. The ops of types are in `types.py`.
+"""
+
+from __future__ import annotations
+
+from _thread import allocate_lock
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, NamedTuple
+from weakref import WeakValueDictionary
+
+from hoare2.logic.sorts import BOOL, INT, NAT, REAL, Constructor, Sort, arrow, tuple_of
+from hoare2.syntax.source import Span
+
+if TYPE_CHECKING:
+    from hoare2.logic.declarations import Declaration
+
+BARE, LEFT, RIGHT = 0, 1, 2
+RUNS = (LEFT, RIGHT)
+
+
+class Variable(NamedTuple):
+    name: str
+    side: int = BARE
+
+
+class Reference(NamedTuple):
+    """`side` stays bare for a global that is one value in both runs."""
+
+    declaration: Declaration
+    sorts: tuple[Sort, ...] = ()
+    side: int = BARE
+
+    @property
+    def instance(self) -> dict[str, Sort]:
+        return dict(zip(self.declaration.variables, self.sorts, strict=True))
+
+
+class Term:
+    """Immutable. Build one with `make`, or with the functions below."""
+
+    __slots__ = ("__weakref__", "args", "data", "free", "op", "sort", "span")
+    __match_args__ = ("op", "args")
+    op: str
+    args: tuple[Term, ...]
+    sort: Sort
+    data: Any
+    span: Span | None
+    free: frozenset[Variable]
+
+    def with_args(self, args: Iterable[Term]) -> Term:
+        args = tuple(args)
+        if args == self.args:
+            return self
+        if self.op == "app":
+            return app(*args, span=self.span)
+        return make(self.op, args, self.sort, self.data, self.span)
+
+    def at(self, span: Span | None) -> Term:
+        return make(self.op, self.args, self.sort, self.data, span)
+
+    def __repr__(self) -> str:
+        parts = [self.op, *([] if self.data is None else [self.data]), *self.args]
+        return f"({' '.join(map(str, parts))})"
+
+
+_INTERNED: WeakValueDictionary[object, Term] = WeakValueDictionary()
+_INTERNING = allocate_lock()
+_CLOSED: frozenset[Variable] = frozenset()
+
+
+def make(op: str, args: tuple[Term, ...], sort: Sort, data: Any = None, span: Span | None = None) -> Term:
+    key = (op, args, sort, data, span)
+    term = _INTERNED.get(key)
+    if term is not None:
+        return term
+    free = _CLOSED
+    if op == "var":
+        free = frozenset((data,))
+    elif op == "arm":
+        free = args[1].free - {Variable(v.name, side) for v in args[0].free for side in (BARE, *RUNS)}
+    else:
+        for arg in args:
+            if not arg.free <= free:
+                free = free | arg.free if free else arg.free
+    term = Term()
+    term.op, term.args, term.sort, term.data, term.span = key
+    term.free = free
+    with _INTERNING:
+        return _INTERNED.setdefault(key, term)
+
+
+def subterms(*roots: Term) -> Iterator[Term]:
+    """Every distinct subterm once, parents first and left to right."""
+    pending, seen = list(reversed(roots)), set()
+    while pending:
+        term = pending.pop()
+        if term not in seen:
+            seen.add(term)
+            yield term
+            pending += reversed(term.args)
+
+
+def var(name: str, sort: Sort, side: int = BARE, span: Span | None = None) -> Term:
+    return make("var", (), sort, Variable(name, side), span)
+
+
+def instances(variable: Term) -> tuple[Term, Term]:
+    """`x<1>` and `x<2>`."""
+    return var(variable.data.name, variable.sort, LEFT), var(variable.data.name, variable.sort, RIGHT)
+
+
+def number(value: int | Fraction, sort: Sort = REAL) -> Term:
+    return make("lit", (), sort, Fraction(value))
+
+
+TRUE, FALSE = make("lit", (), BOOL, True), make("lit", (), BOOL, False)
+ZERO = number(0)
+
+
+def con(constructor: Constructor, sort: Sort, *fields: Term) -> Term:
+    return make("con", fields, sort, constructor)
+
+
+def tuple_term(*parts: Term) -> Term:
+    sort = tuple_of(*(part.sort for part in parts))
+    return con(sort.constructors[0], sort, *parts)
+
+
+def field(value: Term, constructor: Constructor, index: int) -> Term:
+    if value.op == "con" and value.data is constructor:
+        return value.args[index]
+    return make("field", (value,), constructor.fields_at(value.sort)[index], (constructor, index))
+
+
+def app(function: Term, *arguments: Term, span: Span | None = None) -> Term:
+    if not arguments:
+        return function
+    sort = function.sort
+    for _ in arguments:
+        sort = sort.args[1]
+    return make("app", (*spine(function), *arguments), sort, None, span)
+
+
+def spine(term: Term) -> tuple[Term, ...]:
+    """The function and its arguments. Any other term is a function with no arguments."""
+    return term.args if term.op == "app" else (term,)
+
+
+def arm(pattern: Term, body: Term) -> Term:
+    return make("arm", (pattern, body), body.sort)
+
+
+def fun(variable: Term, body: Term) -> Term:
+    return make("fun", (arm(variable, body),), arrow(variable.sort, body.sort))
+
+
+def if_(condition: Term, then: Term, otherwise: Term) -> Term:
+    sort = then.sort if otherwise.sort.fits(then.sort) else otherwise.sort
+    return make("match", (condition, arm(TRUE, then), arm(FALSE, otherwise)), sort)
+
+
+def forall(variables: Iterable[Term], body: Term) -> Term:
+    for variable in reversed(list(variables)):
+        if variable.data in body.free:
+            body = make("forall", (arm(variable, body),), BOOL)
+    return body
+
+
+def conjuncts(formula: Term) -> tuple[Term, ...]:
+    if formula.op == "and":
+        return tuple(part for arg in formula.args for part in conjuncts(arg))
+    return () if formula.data is True else (formula,)
+
+
+def conjoin(*formulas: Term) -> Term:
+    parts = tuple(dict.fromkeys(part for formula in formulas for part in conjuncts(formula)))
+    if FALSE in parts:
+        return FALSE
+    return make("and", parts, BOOL) if len(parts) > 1 else parts[0] if parts else TRUE
+
+
+def negate(formula: Term) -> Term:
+    if formula.op == "lit":
+        return FALSE if formula.data else TRUE
+    return formula.args[0] if formula.op == "not" else make("not", (formula,), BOOL)
+
+
+def implies(premise: Term, conclusion: Term) -> Term:
+    if premise is FALSE or conclusion is TRUE or premise is conclusion:
+        return TRUE
+    return conclusion if premise is TRUE else make("=>", (premise, conclusion), BOOL)
+
+
+def equal(left: Term, right: Term) -> Term:
+    return TRUE if left is right else make("=", (left, right), BOOL)
+
+
+def at_most(left: Term, right: Term) -> Term:
+    if left is right or (left.op == right.op == "lit" and left.data <= right.data):
+        return TRUE
+    return make("<=", (left, right), BOOL)
+
+
+def minus(left: Term, right: Term) -> Term:
+    if right.op == "lit" and right.data == 0:
+        return left
+    return make("-", (left, right), INT if left.sort == NAT else left.sort)

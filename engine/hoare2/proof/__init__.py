@@ -1,0 +1,1 @@
+"""Search, hints, commands, sessions and reports: they choose among the kernel's rules."""

@@ -1,0 +1,1 @@
+"""Source text, spans, diagnostics, and the grammar and trees of `.h2`."""
