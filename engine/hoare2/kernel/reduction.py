@@ -1,0 +1,169 @@
+"""Reduction: a program may be replaced by one with the same meaning."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from hoare2.kernel.asynchronous import continuing, program_of
+from hoare2.kernel.goals import Typing
+from hoare2.kernel.rule import Inapplicable, Premises, require, rule
+from hoare2.logic.binding import avoiding, names, project, substitute
+from hoare2.logic.declarations import code_of
+from hoare2.logic.patterns import disjoint
+from hoare2.logic.positions import BLOCKS, HINTS, replace, strict
+from hoare2.logic.terms import LEFT, RIGHT, RUNS, Term, Variable, app, arm, make, spine
+
+REDUCTION = "reduction"
+
+
+def _let(value: Term, body: Term, at: Term) -> Term:
+    return make("let", (value, body), body.sort, None, at.span)
+
+
+def _beta(term: Term) -> Term | None:
+    """`(fun x -> e) a` is `let x = a in e`."""
+    match term:
+        case Term("app", (Term("fun", (function,)), argument, *rest)):
+            x, body = avoiding(function, names(*rest)).args
+            return _let(argument, arm(x, app(body, *rest, span=term.span)), term)
+    return None
+
+
+def _inline(term: Term) -> Term | None:
+    """`let x = v in e` is `e` with `v` for `x`."""
+    match term:
+        case Term("let", (value, Term("arm", (Term("var") as x, body)))):
+            # Annotations speak of x₁ and x₂. They are checked, so any reading of them is sound.
+            written = value.args[0] if value.op == "ghost" and value.args else value
+            readings = {Variable(x.data.name, side): project(written, side) for side in RUNS}
+            return substitute(body, {x.data: value, **readings})
+    return None
+
+
+def _branch(term: Term) -> Term | None:
+    """A `match` on a known constructor or literal is its first arm that fits."""
+
+    def parts(pattern: Term, value: Term) -> list[tuple[Term, Term]] | None:
+        if pattern.op == "var":
+            return [(pattern, value)]
+        if pattern.op not in ("con", "lit") or (pattern.op, pattern.data) != (value.op, value.data):
+            return None
+        found = [parts(*pair) for pair in zip(pattern.args, value.args, strict=True)]
+        return None if None in found else [pair for pairs in found for pair in pairs or ()]
+
+    if term.op not in ("match", "let") or term.args[0].op not in ("con", "lit") or term.args[1].args[0].op == "var":
+        return None
+    value = term.args[0]
+    first = next(other for other in term.args[1:] if not disjoint(other.args[0], value))
+    pattern, body = avoiding(first, names(value)).args
+    found = parts(pattern, value)
+    for x, part in reversed(found or ()):
+        body = _let(part, arm(x, body), term)
+    return None if found is None else body
+
+
+def _monad(term: Term) -> Term | None:
+    """The two unit laws and associativity."""
+    if term.op not in ("mlet", "clet"):
+        return None
+    (first, rest), unit = term.args, f"{term.op[0]}unit"
+    pattern, body = rest.args
+    if first.op == unit:
+        return _let(first.args[0], rest, term)
+    if first.op == term.op:
+        x, middle = avoiding(first.args[1], names(rest)).args
+        return make(term.op, (first.args[0], arm(x, term.with_args((middle, rest)))), term.sort, None, first.span)
+    returned = body.op == unit and first.sort == term.sort and project(body.args[0], LEFT) is project(pattern, LEFT)
+    return first if returned and body.args[0].op == pattern.op else None
+
+
+def _float(term: Term) -> Term | None:
+    """`f (let x = v in e)` is `let x = v in f e`, and so for a branch or a hint."""
+    blocks = [(path, part) for path, part in strict(term) if path and part.op in BLOCKS]
+    if not blocks:
+        return None
+    path, block = min(blocks, key=lambda found: found[0])
+    if block.op in HINTS:
+        inside = (*block.args[:-1], replace(term, path, block.args[-1]))
+    else:
+        arms = (avoiding(other, names(term)).args for other in block.args[1:])
+        inside = (block.args[0], *(arm(pattern, replace(term, path, body)) for pattern, body in arms))
+    return make(block.op, inside, term.sort, block.data, block.span)
+
+
+def _erase(term: Term) -> Term | None:
+    """`(e : T)` is `e`."""
+    return term.args[0] if term.op == "as" else None
+
+
+def reduce(goal: Typing, side: int, law: str) -> Term | None:
+    """One step of one law, at the outermost place that is sure to be evaluated."""
+
+    def unfold(term: Term) -> Term | None:
+        head, *arguments = spine(term)
+        if head.op != "global" or head.data.declaration is goal.context.declaration:
+            return None
+        code = code_of(head.data, side)
+        return code and app(code, *arguments, span=term.span)
+
+    program, step = program_of(goal, side), unfold if law == "unfold" else _STEPS[law]
+    for path, term in sorted(strict(program), key=lambda found: found[0]):
+        if (reduced := step(term)) is not None:
+            return replace(program, path, reduced)
+    return None
+
+
+_STEPS: dict[str, Callable[[Term], Term | None]] = {
+    "beta": _beta,
+    "branch": _branch,
+    "monad": _monad,
+    "inline": _inline,
+    "float": _float,
+    "erase": _erase,
+}
+LAWS = (*_STEPS, "unfold")
+
+
+def _reduced(goal: Typing, side: int, law: str | None) -> Typing:
+    require(law is None or law in LAWS, f"`{law}` is no law; the laws are {', '.join(LAWS)}")
+    for name in (law,) if law else LAWS:
+        if (program := reduce(goal, side, name)) is not None:
+            return continuing(goal, side, goal.context, program)
+    raise Inapplicable(f"the program of run {side} has nothing to reduce" + (f" by `{law}`" if law else ""))
+
+
+@rule("ARed", REDUCTION)
+def reduce_both(goal: Typing, law: str | None = None) -> Premises:
+    """Both programs take a step: beta, branch, monad, inline, float, erase or unfold.
+
+    e1 → e1'
+    e2 → e2'
+    G ⊢ e1' ~ e2' :: T
+    ---
+    G ⊢ e1 ~ e2 :: T
+    """
+    return [_reduced(_reduced(goal, RIGHT, law), LEFT, law)]
+
+
+@rule("ARedLeft", REDUCTION)
+def reduce_left(goal: Typing, law: str | None = None) -> Premises:
+    """The program of run 1 takes a step.
+
+    e1 → e1'
+    G ⊢ e1' ~ e2 :: T
+    ---
+    G ⊢ e1 ~ e2 :: T
+    """
+    return [_reduced(goal, LEFT, law)]
+
+
+@rule("ARedRight", REDUCTION)
+def reduce_right(goal: Typing, law: str | None = None) -> Premises:
+    """The program of run 2 takes a step.
+
+    e2 → e2'
+    G ⊢ e1 ~ e2' :: T
+    ---
+    G ⊢ e1 ~ e2 :: T
+    """
+    return [_reduced(goal, RIGHT, law)]

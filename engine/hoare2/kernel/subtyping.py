@@ -1,0 +1,233 @@
+"""Subtyping, and the two rules that lead to it from a typing judgment."""
+
+from __future__ import annotations
+
+from hoare2.kernel.calls import Agreement, agreeing
+from hoare2.kernel.goals import Subtyping, Typing
+from hoare2.kernel.rule import Inapplicable, Premises, obligation, require, rule, subtyping, typing
+from hoare2.kernel.synchronous import nothing_nested, of_sort, within
+from hoare2.logic.binding import canonical, fresh, given
+from hoare2.logic.sorts import BOOL
+from hoare2.logic.terms import Term, app, equal, field, make, var
+from hoare2.logic.types import EQUAL, GHOST, RELATED, Type, erased_ghost, meaning, shape, simple
+
+SUBTYPING = "subtyping"
+
+
+@rule("Sub", SUBTYPING)
+def subsumption(goal: Typing, type_: Type | None = None) -> Premises:
+    """A program has every supertype of a type that it has. `(e : S)` gives the `S`.
+
+    G ⊢ e1 ~ e2 :: S
+    G ⊢ S ≤ T
+    ---
+    G ⊢ e1 ~ e2 :: T
+    """
+    left, right = (program.args[0] if program.op == "as" else program for program in (goal.left, goal.right))
+    if type_ is None and goal.left.op != "as":
+        raise Inapplicable("it needs a type: give one after the rule's name")
+    type_ = of_sort(type_ or goal.left.args[1], left, right)
+    require(type_.sort.fits(goal.type.sort), "that type is not one of this value")
+    first = typing(goal, goal.context, left, right, type=type_)
+    if type_ is goal.type:
+        return [first]
+    return [first, *subtyping(goal, goal.context, type_, goal.type, *goal.context.values(left, right))]
+
+
+def _refinement(goal: Typing | Subtyping, formula: Term, left: Term, right: Term) -> Premises:
+    why = f"{goal.role} must satisfy its refinement"
+    return obligation(goal.context, given(formula, left, right), goal.span, "refinement", why)
+
+
+@rule("Refine", SUBTYPING)
+def refinement(goal: Typing) -> Premises:
+    """A refinement of a function or a computation is proved apart from its type.
+
+    G ⊢ e1 ~ e2 :: T
+    G ⊨ φ[e1, e2 / x]
+    ---
+    G ⊢ e1 ~ e2 :: {x :: T | φ}
+    """
+    require(goal.type.op == "refine", "the type is not a refinement")
+    nothing_nested(goal)
+    base, formula = goal.type.args
+    return [
+        goal._replace(type=base, label=""),
+        *_refinement(goal, formula, *goal.context.values(goal.left, goal.right)),
+    ]
+
+
+@rule("Sub-Refl", SUBTYPING, Subtyping)
+def reflexivity(goal: Subtyping) -> Premises:
+    """A type is a subtype of itself.
+
+    ---
+    G ⊢ T ≤ T
+    """
+    lower, upper = (canonical(goal.context.tidy(type_)) for type_ in (goal.lower, goal.upper))
+    require(lower is upper, "the two types differ")
+    return []
+
+
+@rule("Sub-Trans", SUBTYPING, Subtyping)
+def transitivity(goal: Subtyping, middle: Type | None = None) -> Premises:
+    """Go through a type in between.
+
+    G ⊢ T ≤ S
+    G ⊢ S ≤ U
+    ---
+    G ⊢ T ≤ U
+    """
+    if middle is None:
+        raise Inapplicable("it needs a type: give one after the rule's name")
+    require(
+        goal.lower.sort.fits(middle.sort) and middle.sort.fits(goal.upper.sort), "that type is not one of this value"
+    )
+    return _on_values(goal, goal.lower, middle) + _on_values(goal, middle, goal.upper)
+
+
+def _on_values(goal: Subtyping, lower: Type, upper: Type) -> Premises:
+    return subtyping(goal, goal.context, lower, upper, goal.left, goal.right)
+
+
+@rule("Sub-Left", SUBTYPING, Subtyping)
+def forget(goal: Subtyping) -> Premises:
+    """A refinement that is known becomes a fact.
+
+    G, φ ⊢ T ≤ U
+    ---
+    G ⊢ {x :: T | φ} ≤ U
+    """
+    require(goal.lower.op == "refine", "the first type is not a refinement")
+    return _on_values(goal, goal.lower.args[0], goal.upper)
+
+
+@rule("Sub-Right", SUBTYPING, Subtyping)
+def establish(goal: Subtyping) -> Premises:
+    """A refinement that is wanted becomes an obligation.
+
+    G ⊢ T ≤ U
+    G, x :: T ⊨ φ
+    ---
+    G ⊢ T ≤ {x :: U | φ}
+    """
+    require(goal.upper.op == "refine", "the second type is not a refinement")
+    base, formula = goal.upper.args
+    return _on_values(goal, goal.lower, base) + _refinement(goal, formula, goal.left, goal.right)
+
+
+def _shapes(goal: Subtyping, op: str, description: str) -> tuple[Type, Type]:
+    require(shape(goal.upper).op == op, f"the second type is not {description}")
+    require(goal.upper.op != "refine", "the second type has a refinement on the outside; apply Sub-Right first")
+    require(goal.lower.op != "refine", "the first type has a refinement on the outside; apply Sub-Left first")
+    return shape(goal.lower), goal.upper
+
+
+def _for_all(goal: Subtyping, lower: Type, upper: Type, name: str, role: str) -> Premises:
+    """`G ⊢ lower ≤ upper`, for any two values in `lower`."""
+    x = var(fresh(name, goal.context.variables), lower.sort)
+    context = goal.context.bind(x, lower)
+    return subtyping(goal._replace(role=role), context, lower, upper, *context.values(x, x))
+
+
+@rule("Sub-M", SUBTYPING, Subtyping)
+def distributions(goal: Subtyping) -> Premises:
+    """A budget may grow. The indices are compared in `G` alone, not under `x :: T`.
+
+    G ⊨ 0 ≤ ε1 ≤ ε2 ∧ 0 ≤ δ1 ≤ δ2
+    G ⊢ T ≤ U
+    ---
+    G ⊢ M[ε1, δ1] T ≤ M[ε2, δ2] U
+    """
+    lower, upper = _shapes(goal, "M", "`M T`")
+    premises: Premises = []
+    for index, cost, budget in zip("εδ", lower.args, upper.args, strict=False):
+        premises += within(
+            goal, cost, budget, index, f"the cost in {index} of {goal.role} must be covered by the budget"
+        )
+    return premises + _for_all(goal, lower.args[2], upper.args[2], "drawn", f"a value drawn from {goal.role}")
+
+
+@rule("Sub-C", SUBTYPING, Subtyping)
+def computations(goal: Subtyping) -> Premises:
+    """Computations are related by their results.
+
+    G ⊢ T ≤ U
+    ---
+    G ⊢ C T ≤ C U
+    """
+    lower, upper = _shapes(goal, "C", "`C T`")
+    return _for_all(goal, lower.args[0], upper.args[0], "result", goal.role)
+
+
+@rule("Sub-List", SUBTYPING, Subtyping)
+def lists(goal: Subtyping) -> Premises:
+    """Lists are related by their elements. With a simple `T`, `list T` does not fix the length.
+
+    G ⊢ T ≤ U
+    G ⊨ length l₁ = length l₂, if T is simple
+    ---
+    G ⊢ list T ≤ list U
+    """
+    lower, upper = _shapes(goal, "list", "a list of a refined type")
+    element, premises = lower.args[0] if lower.op == "list" else simple(lower.sort.args[0]), []
+    if lower.op != "list":
+        length = upper.data.reference(lower.sort.args)
+        why = f"{goal.role} is a list of a refined type, so it must have one length in both runs"
+        premises = obligation(
+            goal.context, equal(app(length, goal.left), app(length, goal.right)), goal.span, "length", why
+        )
+    return premises + _for_all(goal, element, upper.args[0], "element", f"an element of {goal.role}")
+
+
+@rule("Sub-Pair", SUBTYPING, Subtyping)
+def tuples(goal: Subtyping) -> Premises:
+    """Tuples are related part by part.
+
+    G ⊢ T1 ≤ U1
+    G ⊢ T2 ≤ U2
+    ---
+    G ⊢ T1 * T2 ≤ U1 * U2
+    """
+    lower, upper = _shapes(goal, "product", "a tuple type")
+    pair, premises = lower.sort.constructors[0], []
+    for i, (mine, theirs) in enumerate(zip(lower.args, upper.args, strict=True)):
+        premises += subtyping(goal, goal.context, mine, theirs, field(goal.left, pair, i), field(goal.right, pair, i))
+    return premises
+
+
+@rule("Sub-Prod", SUBTYPING, Subtyping)
+def functions(goal: Subtyping) -> Premises:
+    """A function may accept more and promise more.
+
+    G ⊢ T2 ≤ T1
+    G, x :: T2 ⊢ U1 ≤ U2
+    ---
+    G ⊢ Pi (x :: T1). U1 ≤ Pi (x :: T2). U2
+    """
+    lower, upper = _shapes(goal, "pi", "a function type")
+    require((lower.data == GHOST) == (upper.data == GHOST), "only one of the types has a ghost parameter here")
+    name = upper.args[1].args[0].data.name
+    x = var(fresh(name, goal.context.variables), upper.args[0].sort)
+    context = goal.context.bind(x, upper.args[0], upper.data != RELATED)
+    one, two = context.values(x, x)
+    argument = goal._replace(role=f"an argument `{name}` for {goal.role}")
+    premises = subtyping(argument, context, upper.args[0], lower.args[0], one, two)
+    agreement = make("=", (one, two), BOOL, Agreement(goal.span.text, lower.args[1].args[0].data.name, goal.span))
+    agreements = [agreement] if lower.data == EQUAL and one is not two else []
+    premises, result = agreeing(context, goal.left, agreements, given(lower.args[1], one, two), premises)
+    passed = (erased_ghost(x.sort),) * 2 if upper.data == GHOST else (one, two)
+    results = app(goal.left, passed[0]), app(goal.right, passed[1])
+    return premises + subtyping(goal, context, result, given(upper.args[1], one, two), *results)
+
+
+@rule("Fun-Sub", SUBTYPING, Subtyping)
+def semantic(goal: Subtyping) -> Premises:
+    """Both types are read as assertions; `Pi (x :: T). U` is `∀ x₁ x₂. T ⇒ U` on the results.
+
+    G, ⟦T⟧(v1, v2) ⊨ ⟦U⟧(v1, v2)
+    ---
+    G ⊢ T ≤ U
+    """
+    formula = meaning(goal.upper, goal.left, goal.right)
+    return obligation(goal.context, formula, goal.span, "refinement", f"{goal.role} must have its declared type")
