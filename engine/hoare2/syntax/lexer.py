@@ -1,0 +1,80 @@
+"""The tokens of `.h2`."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+from hoare2.syntax.diagnostics import InputError
+from hoare2.syntax.lalr import Token
+from hoare2.syntax.source import Source, Span
+
+DECLARERS = frozenset(("import", "type", "param", "val", "def", "let", "relate", "lemma", "axiom"))
+KEYWORDS = DECLARERS | {
+    *("rec", "decreases", "Pi", "fun", "mlet", "clet", "in", "munit", "cunit", "if", "then", "else", "match", "with"),
+    *("sync", "async", "have", "assume", "use", "forall", "exists", "not", "div", "mod", "true", "false"),
+}
+_SPELLINGS = {
+    **{"∧": "&&", "/\\": "&&", "∨": "||", "\\/": "||", "¬": "not", "⇒": "=>", "⇔": "<=>", "∀": "forall", "∃": "exists"},
+    **{"≤": "<=", "≥": ">=", "≠": "<>", "!=": "<>", "==": "=", "→": "->", "×": "*", "·": "*", "⋅": "*", "∼": "~"},
+    **{"Π": "Pi", "λ": "fun", "₁": "<1>", "₂": "<2>", "−": "-"},
+}
+_KINDS = {**dict.fromkeys(("<>", "<", "<=", ">", ">="), "COMPARISON"), "<1>": "PROJECTION", "<2>": "PROJECTION"}
+
+# Subscripts count as word characters in a regular expression. A leading λ or Π is a keyword.
+_NAME = r"[^\W\d₁₂λΠ](?:[^\W₁₂]|')*"
+_TOKEN = re.compile(
+    rf"""\s*(?:
+      (?P<NAME>{_NAME})
+    | (?P<NUMBER>[0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?)
+    | (?P<comment>\(\*)
+    | (?P<VARIABLE>'\w+)
+    | (?P<STRING>"[^"\n]*")
+    | (?P<symbol><[12]>|<=>|==>|[-=]>|[<>=!]=|<>|::|:=|\+\+|&&|\|\||/\\|\\/|\*[*)]|//|\S)
+    )""",
+    re.VERBOSE,
+)
+_COMMENT = re.compile(r"\(\*|\*\)")
+
+
+def tokens(source: Source) -> Iterator[Token]:
+    """Any character is a token, so that the parser can say what it expected in its place."""
+    held: list[Token] = []  # a `(` and the names after it, until it is known whether a colon follows
+    for token in _scan(source):
+        if held and token.kind != "NAME":
+            if token.kind in (":", "::") and len(held) > 1:
+                held[0] = Token("BINDER", "(", held[0].span, "(")
+            yield from held
+            held = []
+        if held or token.kind == "(":
+            held.append(token)
+        else:
+            yield token
+    yield from held
+
+
+def _scan(source: Source) -> Iterator[Token]:
+    text, position = source.text, 0
+    while found := _TOKEN.match(text, position):
+        kind = str(found.lastgroup)
+        word, position = found[kind], found.end()
+        span = Span(source, position - len(word), position)
+        if kind == "comment":
+            position = _after_comment(span)
+        elif kind == "symbol":
+            word = _SPELLINGS.get(word, word)
+            yield Token(_KINDS.get(word, word), word, span)
+        elif kind == "NUMBER" and text[position : position + 1].isidentifier():
+            advice = "write digits alone, and `*` for a product, as in `2 * x`"
+            raise InputError(span._replace(end=position + 1), f"a name cannot touch a number; {advice}")
+        else:
+            yield Token(word if word in KEYWORDS else kind, word, span)
+
+
+def _after_comment(opening: Span) -> int:
+    depth = 1
+    for mark in _COMMENT.finditer(opening.source.text, opening.end):
+        depth += 1 if mark[0] == "(*" else -1
+        if not depth:
+            return mark.end()
+    raise InputError(opening, "this comment is never closed; comments nest, so each `(*` needs its own `*)`")

@@ -1,0 +1,35 @@
+"""Bounds on input, far above real use. Past one comes a refusal, never a crash or a hang."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+from hoare2.syntax.diagnostics import InputError
+from hoare2.syntax.source import Span
+
+FILE_BYTES = 2_000_000
+NESTING = 2_500
+"""Of expressions, patterns and types. Each `let` of a sequence and each element of a list is one level."""
+DIGITS = 1_000
+EXPONENT = 1_000
+"""Of a literal such as `1e-6`, and after `^`."""
+TYPE_SIZE = 5_000
+"""The parts of one type, with its abbreviations spelled out."""
+IMPORT_DEPTH = 100
+COVERAGE_STEPS = 200_000
+RECURSION = 100_000
+"""The depth of Python calls that input within the limits can need."""
+
+
+def literal(span: Span, text: str) -> int | Fraction:
+    """The exact value of `12`, `0.5` or `1e-6`. Only digits alone give an `int`."""
+    digits, _, exponent = text.lower().partition("e")
+    if len(digits) - ("." in digits) > DIGITS:
+        raise InputError(span, f"this number has more than {DIGITS} digits, which is the limit")
+    if len(exponent) > DIGITS or abs(int(exponent or 0)) > EXPONENT:
+        raise InputError(span, f"this number's exponent is beyond {EXPONENT}, which is the limit")
+    return int(text) if text.isdigit() else Fraction(text)
+
+
+def too_deep(span: Span) -> InputError:
+    return InputError(span, f"this is nested more than {NESTING} deep, which is the limit; split it into declarations")

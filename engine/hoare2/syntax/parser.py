@@ -1,0 +1,192 @@
+"""`.h2` text to surface trees."""
+
+from __future__ import annotations
+
+import os
+from functools import cache
+from typing import Any
+
+from hoare2.syntax import limits
+from hoare2.syntax.diagnostics import InputError
+from hoare2.syntax.expectations import explain
+from hoare2.syntax.lalr import Parser, Token
+from hoare2.syntax.lexer import tokens
+from hoare2.syntax.source import Source, Span
+from hoare2.syntax.trees import Definition, Import, Item, Parameters, Tree, TypeDefinition, binder
+
+Trees = tuple[Tree, ...]
+
+
+def parse_file(source: Source) -> tuple[Item, ...]:
+    return tuple(_parse(source, "file"))
+
+
+def parse_expression(source: Source) -> Tree:
+    tree: Tree = _parse(source, "lone_expression")[0]
+    return tree
+
+
+def parse_type(source: Source) -> Tree:
+    tree: Tree = _parse(source, "lone_type")[0]
+    return tree
+
+
+def parse_atoms(source: Source) -> Trees:
+    """Arguments side by side, as they follow a function."""
+    return tuple(_parse(source, "atoms"))
+
+
+@cache
+def _parser() -> Parser:
+    grammar = os.path.join(os.path.dirname(__file__), "h2.lark")
+    return Parser(grammar, ("file", "lone_expression", "lone_type", "atoms"))
+
+
+def _parse(source: Source, start: str) -> Any:
+    return _parser().parse(source, tokens(source), _Builder(), start, explain)
+
+
+def _node(kind: str) -> Any:
+    """The method for a rule whose children are the tree's arguments."""
+    return lambda _, span, *args: Tree(kind, span, args)
+
+
+def _chain(kind: str) -> Any:
+    """The same where the core nests what is written flat."""
+
+    def build(_: object, span: Span, *args: Tree) -> Tree:
+        if len(args) > limits.NESTING:
+            raise InputError(span, f"this has more than {limits.NESTING} parts, which is the limit")
+        return Tree(kind, span, args)
+
+    return build
+
+
+class _Builder:
+    """One method for each rule and alias of h2.lark."""
+
+    def several(self, _: Span, *children: object) -> tuple[object, ...]:
+        return children
+
+    def keyword(self, _: Span, *words: Token) -> str:
+        return " ".join(word.kind for word in words)
+
+    file = lone_expression = lone_type = atoms = several
+    definer = stater = colon = unit = bind = rule = annotation = quantifier = keyword
+    arrow, arm, power, negative = _node("arrow"), _node("arm"), _node("^"), _node("neg")
+    iff, implies, not_, cons, successor = _node("<=>"), _node("=>"), _node("not"), _node("::"), _node("+")
+    ascription, holds = _node("as"), _node("holds")
+    pi, factors, fun, list_ = _chain("pi"), _chain("product"), _chain("fun"), _chain("list")
+    disjunction, conjunction, application = _chain("or"), _chain("and"), _chain("app")
+    exprs = patterns = _chain("tuple")
+    head = _chain("head")
+
+    def import_(self, span: Span, path: Token) -> Item:
+        return Import(span, path.text[1:-1])
+
+    def type_definition(self, span: Span, name: Tree, variables: Trees, type_: Tree | None) -> Item:
+        return TypeDefinition(span, name, variables, (), type_)
+
+    def datatype(self, span: Span, name: Tree, variables: Trees, *constructors: Tree) -> Item:
+        return TypeDefinition(span, name, variables, constructors)
+
+    def parameters(self, span: Span, *binders: Tree) -> Item:
+        return Parameters(span, binders)
+
+    def val(self, span: Span, name: Tree, binders: Trees, claim: Tree) -> Item:
+        return Definition(span, "val", name, binders, claim)
+
+    def definition(
+        self, span: Span, kind: str, name: Tree, binders: Trees, claim: Tree, measure: Tree | None, body: Tree
+    ) -> Item:
+        return Definition(span, kind[:3], name, binders, claim, body, None, kind != "let", measure)
+
+    def relate(self, span: Span, name: Tree, binders: Trees, claim: Tree, left: Tree, right: Tree) -> Item:
+        return Definition(span, "relate", name, binders, claim, left, right)
+
+    def statement(self, span: Span, kind: str, name: Tree, binders: Trees, claim: Tree) -> Item:
+        return Definition(span, kind, name, binders, claim)
+
+    def binder(self, span: Span, _: Token, names: Trees, colon: str, type_: Tree, assertion: Tree | None) -> Tree:
+        if names[0].data != "ghost" or len(names) == 1:
+            return binder(span, names, "equal" if colon == ":" else "related", type_, assertion)
+        if colon == "::":
+            raise InputError(span, "a ghost parameter is one value in both runs; write `:` for `::`")
+        return binder(span, names[1:], "ghost", type_, assertion)
+
+    def open_binder(self, span: Span, names: Trees, colon: str, type_: Tree) -> Tree:
+        return binder(span, names, "equal" if colon == ":" else "related", type_)
+
+    def name(self, span: Span, token: Token) -> Tree:
+        return Tree("name", span, (), token.text)
+
+    def variable(self, span: Span, token: Token) -> Tree:
+        return Tree("variable", span, (), token.text)
+
+    def named(self, span: Span, token: Token, *arguments: Tree) -> Tree:
+        return Tree("named", span, arguments, token.text)
+
+    def indexed(self, span: Span, token: Token, epsilon: Tree, delta: Tree | None, inner: Tree) -> Tree:
+        if token.text != "M":
+            raise InputError(token.span, "only `M` takes indices in brackets; a list type is written `list real`")
+        return Tree("M", span, (epsilon, delta, inner) if delta else (epsilon, inner))
+
+    def refine(self, span: Span, name: Tree, _: str, type_: Tree, assertion: Tree) -> Tree:
+        return Tree("refine", span, (name, type_, assertion))
+
+    def comparison(self, span: Span, *parts: Any) -> Tree:
+        return Tree("compare", span, parts[::2], tuple(token.text for token in parts[1::2]))
+
+    def infix(self, span: Span, left: Tree, operator: Token, right: Tree) -> Tree:
+        return Tree(operator.kind, span, (left, right))
+
+    def prefixed(self, span: Span, kind: str, *args: Tree) -> Tree:
+        return Tree(kind, span, args)
+
+    def let(self, span: Span, head: Tree, type_: Tree | None, value: Tree, body: Tree) -> Tree:
+        if head.kind != "head" or _is_constructor(head.args[0]):
+            return self.draw(span, "let", head, type_, value, body)
+        name, *parameters = head.args
+        if name.kind != "name":
+            raise InputError(name.span, "expected the name of the function here")
+        whole = Span(span.source, head.span.start, value.span.end)
+        if type_ and all(parameter.kind == "binder" for parameter in parameters):
+            names = [name for parameter in parameters for name in parameter.data.names]
+            claim = Tree("pi", whole, (*parameters, type_))
+            return Tree("let", span, (name, Tree("as", whole, (Tree("fun", whole, (*names, value)), claim)), body))
+        result = Tree("as", value.span, (value, type_)) if type_ else value
+        return Tree("let", span, (name, Tree("fun", whole, (*parameters, result)), body))
+
+    def draw(self, span: Span, kind: str, head: Tree, type_: Tree | None, value: Tree, body: Tree) -> Tree:
+        return Tree(
+            kind, span, (Tree("as", head.span, (_pattern(head), type_)) if type_ else _pattern(head), value, body)
+        )
+
+    def head_tuple(self, span: Span, first: Tree, last: Tree) -> Tree:
+        # `a, b, c` is one triple, and `(a, b), c` is not: only the former starts where its first part does.
+        flat = first.kind == "tuple" and first.args and first.args[0].span.start == span.start
+        return Tree("tuple", span, (*first.args, last) if flat else (_pattern(first), last))
+
+    def if_(self, span: Span, rule: str | None, *parts: Tree) -> Tree:
+        return Tree("if", span, parts, rule)
+
+    def match(self, span: Span, rule: str | None, *parts: Tree) -> Tree:
+        if len(parts) > limits.NESTING:
+            raise InputError(span, f"this match has more than {limits.NESTING} arms, which is the limit")
+        return Tree("match", span, parts, rule)
+
+    def project(self, span: Span, operand: Tree, side: Token) -> Tree:
+        return Tree("project", span, (operand,), int(side.text[1]))
+
+    def literal(self, span: Span, token: Token) -> Tree:
+        if token.kind == "NUMBER":
+            return Tree("number", span, (), limits.literal(span, token.text))
+        return Tree("bool", span, (), token.kind == "true")
+
+
+def _is_constructor(tree: Tree) -> bool:
+    return tree.kind == "name" and "A" <= tree.data[0] <= "Z"
+
+
+def _pattern(head: Tree) -> Tree:
+    return head._replace(kind="app") if head.kind == "head" else head
