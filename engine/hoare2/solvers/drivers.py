@@ -68,7 +68,10 @@ class Yices(Batch):
     def solve(self, request: Request, seconds: float, deadline: Deadline) -> Answer:
         if re.search(r"\((?:declare-datatypes?|forall|exists)\s", request.script):
             return Answer("unknown", self.name, reason="yices has no datatypes or quantifiers")
-        return super().solve(request, seconds, deadline)
+        answer = super().solve(request._replace(core=False), seconds, deadline)
+        if request.core and answer.result == "unsat":  # its nonlinear solver cannot tell which ones it used
+            return answer._replace(core=tuple(name.strip("|") for name in _NAMED.findall(request.script)))
+        return answer
 
     def _text(self, request: Request) -> str:
         return query_text(request, "QF_UFNIRA")
@@ -98,13 +101,19 @@ class Resident(Driver):
 
 
 class Cvc5(Resident):
-    units_per_second = 30_000
+    units_per_second = 100_000
 
     def solve(self, request: Request, seconds: float, deadline: Deadline) -> Answer:
-        options = f"(set-option :seed {self.seed})\n(set-option :nl-ext-tplanes true)\n"
-        if request.effort == "full":
-            options += "(set-option :enum-inst true)\n"
-        return self._afresh(options + self._budget(request, seconds) + query_text(request), request, deadline)
+        query = f"(set-option :seed {self.seed})\n{query_text(request)}"
+        if request.effort == "quick":
+            return self._afresh(self._budget(request, seconds) + query, request, deadline)
+        instantiate = "(set-option :enum-inst true)\n"
+        answer = self._afresh(instantiate + self._budget(request, seconds) + query, request, deadline)
+        if answer.result == "unknown":
+            # Coverings decide polynomials that linearisation cannot, but each of their units takes far longer.
+            coverings = "(set-option :nl-cov true)\n(set-option :nl-ext light)\n"
+            return self._afresh(coverings + self._budget(request, seconds / 100) + query, request, deadline)
+        return answer
 
 
 class Z3(Resident):
@@ -157,6 +166,7 @@ class Z3(Resident):
         return child
 
 
+_NAMED = re.compile(r":named\s+(\|[^|]*\||[^\s()]+)")
 _DEFINITION = re.compile(r"\((?:declare-datatypes?|define-funs?-rec)\s.*?(?=\((?:declare-|define-|assert\s)|\Z)", re.S)
 _SYMBOL = re.compile(r"(?:-datatype\s+|-rec[\s(]+|\((?=(?:\|[^|]*\||[^\s()]+)\s+\d+\)))(\|[^|]*\||[^\s()]+)")
 
