@@ -11,7 +11,7 @@ from hoare2.logic.declarations import claim_of
 from hoare2.logic.positions import BLOCKS, HINTS, Path, replace, sites, strict
 from hoare2.logic.sorts import BOOL, NAT
 from hoare2.logic.terms import LEFT, RUNS, Term, arm, at_most, conjoin, make, number, spine, subterms, var
-from hoare2.logic.types import EQUAL, GHOST, Type, guarded, is_simple, meaning, pi, shape, simple
+from hoare2.logic.types import EQUAL, GHOST, Type, guarded, is_simple, meaning, pi, product, shape, simple
 from hoare2.syntax.source import Span
 
 
@@ -28,11 +28,14 @@ def name_of(head: Term) -> str:
 
 
 def type_of(context: Context, left: Term, right: Term) -> Type | None:
-    """The type of a name that both programs are. A declaration's own type is known this way alone."""
+    """The type of a name, or tuple of names, that both programs are. A declaration knows its own type only so."""
     if left.op != right.op or left.data != right.data:
         return None
     if left.op == "var":
         return context.variables[left.data.name].type if left.data.name in context.variables else None
+    if left.op == "con" and left.sort.is_tuple:
+        parts = [type_ for pair in zip(left.args, right.args, strict=True) if (type_ := type_of(context, *pair))]
+        return product(*parts) if 0 < len(parts) == len(left.args) else None
     if left.op != "global":
         return None
     return _domains(claim_of(left.data)) if left.data.declaration.kind == "def" else claim_of(left.data)

@@ -202,7 +202,7 @@ def induction(goal: Obligation, on: str | None = None) -> Premises:
                 cases.append(_case(goal, inner, body, label))
             require(cases, f"`{on}` is not a `nat`, a list or a datatype")
             return cases
-    for call in recursive_calls(goal, body, variables):
+    for call in _recursive_calls(goal, body, variables):
         head, *moved = call.args
         if head.data.declaration.name == on:
             code = _at(value_of(head.data) or head, moved)
@@ -213,7 +213,15 @@ def induction(goal: Obligation, on: str | None = None) -> Premises:
     raise Inapplicable(f"`{on}` is no variable of the goal, and no recursive `def` that it calls on its variables")
 
 
-def recursive_calls(goal: Obligation, body: Term, variables: list[Term]) -> Iterator[Term]:
+def induction_subjects(goal: Obligation) -> list[str]:
+    """What Induction can be given: the recursive `def`s that the goal calls, then its inductive variables."""
+    _, variables, body = _opened(goal.context, goal.formula, "forall")
+    functions = [call.args[0].data.declaration.name for call in _recursive_calls(goal, body, variables)]
+    inductive = [x.data.name for x in variables if x.sort == NAT or len(x.sort.constructors) > 1]
+    return list(dict.fromkeys([*functions, *inductive]))
+
+
+def _recursive_calls(goal: Obligation, body: Term, variables: list[Term]) -> Iterator[Term]:
     """The calls of a recursive `def` whose arguments are distinct variables from the list."""
     for term in subterms(body):
         head, *arguments = spine(term)

@@ -9,7 +9,7 @@ from hoare2.kernel.synchronous import nothing_nested, of_sort, within
 from hoare2.logic.binding import canonical, fresh, given
 from hoare2.logic.sorts import BOOL
 from hoare2.logic.terms import Term, app, equal, field, make, var
-from hoare2.logic.types import EQUAL, GHOST, RELATED, Type, erased_ghost, meaning, shape, simple
+from hoare2.logic.types import EQUAL, GHOST, RELATED, Type, erased_ghost, is_simple, meaning, shape, simple
 
 SUBTYPING = "subtyping"
 
@@ -123,10 +123,10 @@ def _shapes(goal: Subtyping, op: str, description: str) -> tuple[Type, Type]:
     return shape(goal.lower), goal.upper
 
 
-def _for_all(goal: Subtyping, lower: Type, upper: Type, name: str, role: str) -> Premises:
+def _for_all(goal: Subtyping, lower: Type, upper: Type, name: str, role: str, equal: bool = False) -> Premises:
     """`G ⊢ lower ≤ upper`, for any two values in `lower`."""
     x = var(fresh(name, goal.context.variables), lower.sort)
-    context = goal.context.bind(x, lower)
+    context = goal.context.bind(x, lower, equal)
     return subtyping(goal._replace(role=role), context, lower, upper, *context.values(x, x))
 
 
@@ -145,7 +145,9 @@ def distributions(goal: Subtyping) -> Premises:
         premises += within(
             goal, cost, budget, index, f"the cost in {index} of {goal.role} must be covered by the budget"
         )
-    return premises + _for_all(goal, lower.args[2], upper.args[2], "drawn", f"a value drawn from {goal.role}")
+    # One distribution is coupled with itself by equality. That coupling need not meet a promise of `lower`.
+    itself = goal.left is goal.right and is_simple(lower)
+    return premises + _for_all(goal, lower.args[2], upper.args[2], "drawn", f"a value drawn from {goal.role}", itself)
 
 
 @rule("Sub-C", SUBTYPING, Subtyping)

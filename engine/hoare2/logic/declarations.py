@@ -44,6 +44,9 @@ class Declaration:
     doubled: bool = False
     """Whether it has an instance in each run: a relational `param`, a `relate`, and all that uses one."""
 
+    presumed: bool = False
+    """For a lemma of an outside theory: if it is not proved it is assumed, and proofs are said to rest on it."""
+
     background: tuple[Declaration, ...] = ()
     """The params, axioms and lemmas that are in scope before it."""
 

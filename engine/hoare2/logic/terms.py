@@ -17,7 +17,7 @@ term of the logic: no spans, no annotations, and variables `x<1>` and `x<2>`.
 | let mlet clet | value, arm | | the pattern covers every value |
 | match | value, arms... | None, "sync", "async" | the first arm that fits; also `if` |
 | munit cunit | value | | |
-| have assume | assertion, body | | |
+| have assume | assertion, body | None, "trust" | a "trust" is proved if search can |
 | use | lemma, arguments..., body | | one argument for each leading `forall` |
 | as | value, type | | `(e : T)` |
 | ghost | assertion term | | a ghost argument; without args, what is left of it at run time |
