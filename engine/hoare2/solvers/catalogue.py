@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import shlex
 import sys
 from collections.abc import Mapping
@@ -16,11 +17,11 @@ BUILT_IN = ("z3", "cvc5", "yices")
 
 def configured_commands() -> dict[str, str]:
     """The user's own solvers, from `HOARE2_SOLVERS="name=command; name=command"`."""
-    entries = os.environ.get("HOARE2_SOLVERS", "").replace("\n", ";").split(";")
+    entries = re.findall(r"""(?:"[^"]*"|'[^']*'|[^;\n])+""", os.environ.get("HOARE2_SOLVERS", ""))
     commands = {}
     for entry in filter(str.strip, entries):
         name, _, command = map(str.strip, entry.partition("="))
-        if len(name.split()) != 1 or not command:
+        if len(name.split()) != 1 or not _split(command):
             raise SolverError(f"HOARE2_SOLVERS holds {entry.strip()!r}; write NAME=COMMAND, with `;` between solvers")
         commands[name] = command
     return commands
@@ -28,11 +29,16 @@ def configured_commands() -> dict[str, str]:
 
 def words(command: str) -> list[str]:
     """A command is split as a shell would split it, but no shell ever sees it."""
+    if found := _split(command):
+        return found
+    raise SolverError(f"the solver command {command!r} is empty or has an unclosed quote")
+
+
+def _split(command: str) -> list[str]:
     try:
-        program, *arguments = shlex.split(command)
+        return shlex.split(command)
     except ValueError:
-        raise SolverError(f"the solver command {command!r} is empty or has an unclosed quote") from None
-    return [program, *arguments]
+        return []
 
 
 def driver_for(name: str, commands: Mapping[str, str], seed: int) -> Driver:
