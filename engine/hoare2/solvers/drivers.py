@@ -13,6 +13,7 @@ from hoare2.solvers.requests import Answer, Request, SolverError, query_text
 from hoare2.solvers.sexpressions import SExpression
 
 _END = "end of reply"
+_NAMED = re.compile(r":named\s+(\|[^|]*\||[^\s()]+)")
 
 
 class Driver(ABC):
@@ -125,8 +126,8 @@ class Z3(Resident):
 
     units_per_second = 400_000
 
-    _datatypes: dict[str, str] | None = None
-    """The definitions that the process has seen, by name; None when it needs a reset."""
+    _blank = False
+    """Whether the process holds no declaration, assertion or option of an earlier query."""
 
     def solve(self, request: Request, seconds: float, deadline: Deadline) -> Answer:
         if not request.core:
@@ -135,7 +136,7 @@ class Z3(Resident):
                 if result == "unsat" or (result == "sat" and not request.values):
                     return Answer(result, self.name)
         self.start()
-        self._datatypes = None
+        self._blank = False
         # Options survive a reset. The budget comes late, as z3 rejects an assertion that exhausts it.
         options = f"(set-option :produce-unsat-cores {str(request.core).lower()})\n{_limit(0)}"
         check = f"{request.script}\n{self._budget(request, seconds)}(check-sat)\n{_limit(0)}"
@@ -147,28 +148,19 @@ class Z3(Resident):
 
     def _glance(self, script: str, deadline: Deadline) -> str:
         self.start()
-        # z3 caches by a datatype's name, and `pop` does not clear all of that.
-        defined = {name: text for text in _DEFINITION.findall(script) for name in _SYMBOL.findall(text)}
-        seen, reset = self._datatypes, ""
-        if seen is None or any(seen.get(name, text) != text for name, text in defined.items()):
-            seen, reset = {}, "(reset)\n(set-option :produce-unsat-cores false)\n"
-        self._datatypes = None
+        reset = "" if self._blank else "(reset)\n(set-option :produce-unsat-cores false)\n"
+        self._blank = False
         check = f"{_limit(self.units_per_second // 20)}(check-sat)\n{_limit(0)}"
         result = verdict(self._ask(f"{reset}(push)\n{script}\n{check}(pop)\n", deadline))
-        self._datatypes = seen | defined
+        self._blank = True
         return result
 
     def _launch(self) -> Child:
         seeds = [f"{parameter}={self.seed}" for parameter in ("smt.random_seed", "sat.random_seed", "nlsat.seed")]
         child = Child([*self.command, "-in", *seeds])
         child.send("(push)\n(pop)\n")  # z3 builds its solver now, while the caller has other work
-        self._datatypes = {}
+        self._blank = True
         return child
-
-
-_NAMED = re.compile(r":named\s+(\|[^|]*\||[^\s()]+)")
-_DEFINITION = re.compile(r"\((?:declare-datatypes?|define-funs?-rec)\s.*?(?=\((?:declare-|define-|assert\s)|\Z)", re.S)
-_SYMBOL = re.compile(r"(?:-datatype\s+|-rec[\s(]+|\((?=(?:\|[^|]*\||[^\s()]+)\s+\d+\)))(\|[^|]*\||[^\s()]+)")
 
 
 def _limit(units: int) -> str:
