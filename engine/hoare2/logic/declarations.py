@@ -47,6 +47,9 @@ class Declaration:
     presumed: bool = False
     """For a lemma of an outside theory: if it is not proved it is assumed, and proofs are said to rest on it."""
 
+    transparent: bool = False
+    """For a `let` without recursion: provers see its body, as if the user had unfolded it."""
+
     background: tuple[Declaration, ...] = ()
     """The params, axioms and lemmas that are in scope before it."""
 

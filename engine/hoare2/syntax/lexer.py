@@ -61,6 +61,8 @@ def _scan(source: Source) -> Iterator[Token]:
         span = Span(source, position - len(word), position)
         if kind == "comment":
             position = _after_comment(span)
+        elif word == "∞":
+            yield Token("NAME", "Infinite", span)
         elif kind == "symbol":
             word = _SPELLINGS.get(word, word)
             yield Token(_KINDS.get(word, word), word, span)

@@ -33,3 +33,7 @@ def literal(span: Span, text: str) -> int | Fraction:
 
 def too_deep(span: Span) -> InputError:
     return InputError(span, f"this is nested more than {NESTING} deep, which is the limit; split it into declarations")
+
+
+def too_large(span: Span) -> InputError:
+    return InputError(span, f"the type here has more than {TYPE_SIZE} parts, which is the limit; use a datatype")

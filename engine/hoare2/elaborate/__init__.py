@@ -1,0 +1,1 @@
+"""From surface trees to the core: names, simple types, coverage and termination."""

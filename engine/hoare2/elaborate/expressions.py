@@ -1,0 +1,143 @@
+"""Functions, bindings, branches, data and the two monads; and the table of every form."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from hoare2.elaborate import assertions, calls, operators
+from hoare2.elaborate.annotations import ascription
+from hoare2.elaborate.coverage import missing
+from hoare2.elaborate.patterns import Pattern, as_pattern, assembled, structure
+from hoare2.elaborate.scope import Build, Form, Scope, placed, storable
+from hoare2.elaborate.shapes import GHOST_ARROW, Shape, of_sort, settled
+from hoare2.logic.patterns import irrefutable
+from hoare2.logic.sorts import BOOL
+from hoare2.logic.terms import Term, arm, if_, make, var
+from hoare2.syntax.diagnostics import InputError
+from hoare2.syntax.trees import Tree, binder
+
+
+def _data(scope: Scope, tree: Tree, wanted: Shape) -> Build:
+    shape, shapes = structure(tree)
+    scope.inference.unify(shape, wanted, tree.span)
+    whole = assembled(tree, shape, [scope.check(*pair) for pair in zip(tree.args, shapes, strict=True)])
+
+    def build(side: int) -> Term:
+        if tree.kind != "tuple":
+            storable(shape, tree.span, "a list")
+        return whole(side)
+
+    return build
+
+
+def _parameters(trees: Sequence[Tree]) -> Iterator[tuple[Tree, bool]]:
+    """Each parameter as a pattern, and whether it is marked `ghost`."""
+    for tree in trees:
+        if tree.kind != "binder":
+            yield tree, False
+            continue
+        for name in tree.data.names:
+            parts = tree.args if name is tree.data.names[-1] else tree.args[:1]
+            yield binder(tree.span, [name], "equal", *parts), tree.data.mode == "ghost"
+
+
+def _function(scope: Scope, tree: Tree, wanted: Shape) -> Build:
+    parameters: list[tuple[Pattern, str, Shape]] = []
+    with scope.nested():
+        for parameter, marked in _parameters(tree.args[:-1]):
+            ghost = marked or wanted.root.head == GHOST_ARROW
+            if ghost and as_pattern(parameter).kind not in ("name", "as"):
+                raise InputError(parameter.span, "a ghost parameter is erased, so it cannot be taken apart; name it")
+            domain, result = Shape(), Shape()
+            scope.inference.unify(Shape(GHOST_ARROW if ghost else "->", domain, result), wanted, tree.span)
+            whole = "" if parameter.kind == "name" and "a" <= parameter.data[0] <= "z" else scope.reserve("_")
+            parameters.append((Pattern(scope, parameter, domain, ghost=ghost), whole, wanted))
+            wanted = result
+        body = scope.check(tree.args[-1], wanted)
+
+    def build(side: int) -> Term:
+        term, span = body(side), placed(tree.span, side)
+        for pattern, whole, shape in reversed(parameters):
+            branch = pattern.arm(side, term)
+            if branch.args[0].op != "var":
+                variable = var(whole, branch.args[0].sort, span=branch.args[0].span)
+                branch = arm(variable, make("let", (variable, branch), branch.sort, None, span))
+            term = make("fun", (branch,), settled(shape, tree.span), None, span)
+        return term
+
+    return build
+
+
+def _binding(scope: Scope, tree: Tree, wanted: Shape) -> Build:
+    head, value, rest = as_pattern(tree.args[0]), *tree.args[1:]
+    bound = source = Shape()
+    if tree.kind != "let":
+        monad = tree.kind[0].upper()
+        source = Shape(monad, bound)
+        scope.inference.unify(Shape(monad, Shape()), wanted, tree.span, f"this `{tree.kind}`")
+    elif head.kind == "as":
+        head, value = head.args[0], Tree("as", value.span, (value, head.args[1]))
+    first = scope.check(value, source)
+    with scope.nested():
+        pattern = Pattern(scope, head, bound)
+        body = scope.check(rest, wanted)
+
+    def build(side: int) -> Term:
+        args = (first(side), pattern.arm(side, body(side)))
+        return make(tree.kind, args, settled(wanted, tree.span), None, placed(tree.span, side))
+
+    return build
+
+
+def _unit(scope: Scope, tree: Tree, wanted: Shape) -> Build:
+    inner = Shape()
+    scope.inference.unify(Shape(tree.kind[0].upper(), inner), wanted, tree.span)
+    value = scope.check(tree.args[0], inner)
+    return lambda side: make(tree.kind, (value(side),), settled(wanted, tree.span), None, placed(tree.span, side))
+
+
+def _conditional(scope: Scope, tree: Tree, wanted: Shape) -> Build:
+    parts = [scope.check(*pair) for pair in zip(tree.args, (of_sort(BOOL), wanted, wanted), strict=True)]
+
+    def build(side: int) -> Term:
+        term = if_(*[part(side) for part in parts])
+        return term if side else make("match", term.args, term.sort, tree.data, tree.span)
+
+    return build
+
+
+def _match(scope: Scope, tree: Tree, wanted: Shape) -> Build:
+    shape, branches = Shape(), list[tuple[Pattern, Build]]()
+    subject = scope.check(tree.args[0], shape)
+    for branch in tree.args[1:]:
+        with scope.nested():
+            branches.append((Pattern(scope, branch.args[0], shape, in_match=True), scope.check(branch.args[1], wanted)))
+
+    def build(side: int) -> Term:
+        arms = [pattern.arm(side, body(side)) for pattern, body in branches]
+        patterns = [branch.args[0] for branch in arms]
+        if value := missing(patterns, tree.span):
+            raise InputError(tree.span, f"this match does not cover every value; add an arm for `{value}`")
+        for pattern, following in zip(patterns, tree.args[2:], strict=False):
+            if irrefutable(pattern) and not side:
+                advice = "if it belongs to an outer `match`, put the inner one in parentheses"
+                scope.warnings.append(InputError(following.args[0].span, f"this arm is never reached; {advice}"))
+                break
+        rule = None if side else tree.data
+        return make("match", (subject(side), *arms), settled(wanted, tree.span), rule, placed(tree.span, side))
+
+    return build
+
+
+FORMS: dict[str, Form] = {
+    **operators.FORMS,
+    **calls.FORMS,
+    **assertions.FORMS,
+    **dict.fromkeys(("tuple", "list", "::"), _data),
+    **dict.fromkeys(("let", "mlet", "clet"), _binding),
+    **dict.fromkeys(("munit", "cunit"), _unit),
+    "fun": _function,
+    "if": _conditional,
+    "match": _match,
+    "as": ascription,
+}

@@ -1,0 +1,171 @@
+"""A file in the core language. Every reader builds one, item by item."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from types import MappingProxyType
+
+from hoare2.elaborate import assertions, definitions
+from hoare2.elaborate.calls import BUILT_IN
+from hoare2.elaborate.datatypes import declare_type
+from hoare2.elaborate.expressions import FORMS
+from hoare2.elaborate.namespace import Global, Namespace, Table
+from hoare2.elaborate.relational import read_type
+from hoare2.elaborate.scope import Local, Scope, in_both_runs
+from hoare2.elaborate.shapes import Shape, of_sort
+from hoare2.logic.declarations import Declaration
+from hoare2.logic.sorts import BOOL, Sort
+from hoare2.logic.terms import BARE, Term
+from hoare2.logic.types import Type
+from hoare2.syntax import limits
+from hoare2.syntax.decoding import source_of
+from hoare2.syntax.diagnostics import InputError, counted
+from hoare2.syntax.parser import parse_atoms, parse_expression, parse_type
+from hoare2.syntax.source import Source, Span
+from hoare2.syntax.trees import Definition, Parameters, Tree, TypeDefinition, binder
+
+Variables = Mapping[str, Sort]
+_NONE: Variables = MappingProxyType({})
+
+
+class Program:
+    """`declarations` are the file's own; `everything` adds the prelude and the imports, each before its uses.
+
+    `sources` has the file and all that it imports. Only the prelude itself is made without a prelude.
+    """
+
+    def __init__(self, source: Source, prelude: Program | None) -> None:
+        self.source = source
+        self.sources = [source]
+        self.declarations: list[Declaration] = []
+        self.everything: list[Declaration] = list(prelude.everything) if prelude else []
+        self.warnings: list[InputError] = []
+        values, types = prelude.namespace[:2] if prelude else (None, None)
+        self.namespace: Namespace = Namespace(Table("name", values), Table("type", types))
+        self._is_prelude = prelude is None
+        self._background: tuple[Declaration, ...] = prelude._background if prelude else ()
+        self._views: dict[Declaration, Namespace] = dict(prelude._views) if prelude else {}
+
+    def add(self, item: TypeDefinition | Parameters | Definition) -> list[Declaration]:
+        """Elaborate one item, and return what it declares. A declaration that is refused is not added."""
+        before = len(self.declarations)
+        with _within_the_stack(item.span):
+            if isinstance(item, TypeDefinition):
+                declare_type(self._scope(), item)
+            elif isinstance(item, Parameters):
+                for tree in item.binders:
+                    for name in tree.data.names:
+                        parts = tree.args if name is tree.data.names[-1] else tree.args[:1]
+                        single = binder(tree.span, [name], tree.data.mode, *parts)
+                        self._enter(definitions.parameter(self._scope(), self._begin("param", name, tree.span), single))
+            else:
+                read = definitions.statement if item.kind in ("lemma", "axiom") else definitions.definition
+                self._enter(read(self._scope(), self._begin(item.kind, item.name, item.span), item))
+        return self.declarations[before:]
+
+    def include(self, other: Program, span: Span) -> None:
+        """Import a program, with all that it imports."""
+        self.namespace.values.include(other.namespace.values, span)
+        self.namespace.types.include(other.namespace.types, span)
+        self.everything += [declaration for declaration in other.everything if declaration not in self._views]
+        self._views.update(other._views)
+        self._background = tuple(dict.fromkeys((*self._background, *other._background)))
+        self.sources = list(dict.fromkeys((*self.sources, *other.sources)))
+        self.warnings[:] = dict.fromkeys((*self.warnings, *other.warnings))
+
+    def lookup(self, name: str, at: Declaration | None = None) -> Declaration | None:
+        """What the name means in the proof of `at`, which can name itself; by default, at the end of the file."""
+        found = self._view(at).value(name)
+        return found.declaration if isinstance(found, Global) else None
+
+    def names(self, at: Declaration | None = None) -> list[str]:
+        """Every declaration, constructor and built-in function that can be named there."""
+        view = self._view(at)
+        return list(dict.fromkeys((*view.values.names(view.visible_values), *BUILT_IN)))
+
+    def assertion(self, text: str, at: Declaration | None = None, variables: Variables = _NONE) -> Term:
+        """A formula of the logic: a bare name is read in each run."""
+        with self._phrase(text, at, variables) as (scope, source):
+            build = scope.logic(parse_expression(source), of_sort(BOOL))
+            scope.inference.solve()
+            return in_both_runs(build)
+
+    def type(self, text: str, at: Declaration | None = None, variables: Variables = _NONE) -> Type:
+        with self._phrase(text, at, variables) as (scope, source):
+            written = read_type(scope, parse_type(source))
+            scope.inference.solve()
+            return written.build()
+
+    def expression(
+        self, text: str, at: Declaration | None = None, variables: Variables = _NONE, sort: Sort | None = None
+    ) -> Term:
+        """Program code, which fits the sort if one is given."""
+        with self._phrase(text, at, variables) as (scope, source):
+            build = scope.check(parse_expression(source), of_sort(sort) if sort else Shape())
+            scope.inference.solve()
+            return build(BARE)
+
+    def arguments(
+        self, text: str, at: Declaration | None, variables: Variables, sorts: Sequence[Sort]
+    ) -> tuple[Term, ...]:
+        """Terms side by side, for the first of the sorts. Bare names stay bare, and projections are allowed."""
+        with self._phrase(text, at, variables) as (scope, source):
+            trees = parse_atoms(source)
+            if len(trees) > len(sorts):
+                raise InputError(trees[len(sorts)].span, f"this is one too many: {counted(len(sorts), 'argument')} fit")
+            builds = [scope.logic(tree, of_sort(sort)) for tree, sort in zip(trees, sorts, strict=False)]
+            scope.inference.solve()
+            return tuple(build(BARE) for build in builds)
+
+    def lemma_use(self, text: str, at: Declaration | None = None, variables: Variables = _NONE) -> tuple[Term, ...]:
+        """`LEMMA arguments`, as the rule Use takes them: the lemma, then each argument."""
+        with self._phrase(text, at, variables) as (scope, source):
+            tree = parse_expression(source)
+            head, *arguments = tree.args if tree.kind == "app" else (tree,)
+            build = assertions.lemma_use(scope, head, arguments)
+            scope.inference.solve()
+            return build()
+
+    def _scope(self) -> Scope:
+        return Scope(self.namespace, FORMS, self.warnings)
+
+    def _begin(self, kind: str, name: Tree, span: Span) -> Declaration:
+        if name.data == "_":
+            raise InputError(name.span, "a declaration needs a name")
+        self.namespace.values.require_new(name.data, name.span)
+        declaration = Declaration(kind, name.data, span, self._is_prelude)
+        declaration.background = self._background
+        return declaration
+
+    def _enter(self, found: Global) -> None:
+        declaration = found.declaration
+        self.namespace.values.declare(declaration.name, found, declaration.span)
+        self.declarations.append(declaration)
+        self.everything.append(declaration)
+        self._views[declaration] = self.namespace.frozen()
+        if declaration.kind == "param" or declaration.is_statement:
+            self._background += (declaration,)
+
+    def _view(self, at: Declaration | None) -> Namespace:
+        return self._views[at] if at else self.namespace
+
+    @contextmanager
+    def _phrase(self, text: str, at: Declaration | None, variables: Variables) -> Iterator[tuple[Scope, Source]]:
+        scope, source = Scope(self._view(at), FORMS, []), source_of("<input>", text)
+        scope.variables = list(at.variables) if at else []
+        scope.variables_from = "only those of the declaration are"
+        for name, sort in variables.items():
+            scope.bind(name, Local(scope.reserve(name), of_sort(sort)))
+        with _within_the_stack(Span(source, 0, len(source.text))):
+            yield scope, source
+
+
+@contextmanager
+def _within_the_stack(span: Span) -> Iterator[None]:
+    """A caller whose recursion limit is below `limits.RECURSION` still gets a diagnostic."""
+    try:
+        yield
+    except RecursionError:
+        advice = f"split it into declarations, or allow Python a depth of {limits.RECURSION:,} calls"
+        raise InputError(span, f"this is nested too deeply; {advice}") from None

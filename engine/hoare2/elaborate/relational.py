@@ -1,0 +1,280 @@
+"""Relational types and their binders."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import NamedTuple
+
+from hoare2.elaborate.namespace import Abbreviation
+from hoare2.elaborate.scope import LOGIC, Local, Scope, in_both_runs, storable
+from hoare2.elaborate.shapes import GHOST_ARROW, Shape, of_sort, of_type, settled, tuple_shape
+from hoare2.logic import types
+from hoare2.logic.binding import avoiding, fresh, names, specialize
+from hoare2.logic.sorts import BOOL, LIST, REAL, Datatype, Sort
+from hoare2.logic.terms import LEFT, ZERO, var
+from hoare2.logic.types import GHOST, RELATED, Type, is_simple, simple
+from hoare2.syntax import limits
+from hoare2.syntax.diagnostics import InputError, counted, suggestion
+from hoare2.syntax.trees import Tree
+
+BUILT_IN_TYPES = {"bool": 0, "nat": 0, "int": 0, "real": 0, "unit": 0, "list": 1, "M": 1, "C": 1}
+_HABITS = {"float": "real", "double": "real", "integer": "int", "boolean": "bool", "List": "list"}
+
+
+class Written(NamedTuple):
+    """A type after the first pass."""
+
+    shape: Shape
+    build: Callable[[], Type]
+
+
+class Binder(NamedTuple):
+    local: Local
+    domain: Written
+    mode: str
+    name: Tree
+
+
+def read_type(scope: Scope, tree: Tree) -> Written:
+    if not scope.in_type:
+        scope.type_size = 0
+    _grow(scope, tree, 1)
+    with scope.nested(LOGIC):
+        scope.in_type = True
+        shape, build = _TYPES[tree.kind](scope, tree)
+    built: list[Type] = []
+
+    def once() -> Type:
+        if not built:
+            built.append(build())
+        return built[0]
+
+    return Written(shape, once)
+
+
+def _grow(scope: Scope, tree: Tree, parts: int) -> None:
+    scope.type_size += parts
+    if scope.type_size > limits.TYPE_SIZE:
+        raise limits.too_large(tree.span)
+
+
+def distinct(names: Iterable[Tree]) -> None:
+    seen = {"_"}
+    for name in names:
+        if name.data in seen and name.data != "_":
+            raise InputError(name.span, f"`{name.data}` is bound twice here; choose another name")
+        seen.add(name.data)
+
+
+def read_binders(scope: Scope, trees: Iterable[Tree]) -> list[Binder]:
+    """The binders one by one. Their names stay in the scope."""
+    binders = []
+    for tree in trees:
+        domain, mode = read_type(scope, tree.args[0]), tree.data.mode
+        for name in tree.data.names:
+            local = scope.bind(name.data, Local(scope.reserve(name.data), domain.shape, mode == GHOST))
+            binders.append(Binder(local, domain, mode, name))
+        if tree.args[1:]:
+            binders[-1] = binders[-1]._replace(domain=_refined(scope, local, domain, tree.args[1]))
+    distinct(binder.name for binder in binders)
+    return binders
+
+
+def _refined(scope: Scope, local: Local, base: Written, tree: Tree) -> Written:
+    assertion = scope.logic(tree, of_sort(BOOL))
+
+    def build() -> Type:
+        return types.refine(var(local.name, base.build().sort), base.build(), in_both_runs(assertion))
+
+    return Written(base.shape, build)
+
+
+def function_type(binders: list[Binder], result: Written) -> Written:
+    shape = result.shape
+    for binder in reversed(binders):
+        shape = Shape(GHOST_ARROW if binder.mode == GHOST else "->", binder.domain.shape, shape)
+
+    def build() -> Type:
+        type_ = result.build()
+        for binder in reversed(binders):
+            domain = binder.domain.build()
+            type_ = types.pi(var(binder.local.name, domain.sort), domain, type_, binder.mode)
+        return type_
+
+    return Written(shape, build)
+
+
+def _pi(scope: Scope, tree: Tree) -> Written:
+    return function_type(read_binders(scope, tree.args[:-1]), read_type(scope, tree.args[-1]))
+
+
+def _refinement(scope: Scope, tree: Tree) -> Binder:
+    name, base, assertion = tree.args
+    domain = read_type(scope, base)
+    local = scope.bind(name.data, Local(scope.reserve(name.data), domain.shape))
+    return Binder(local, _refined(scope, local, domain, assertion), RELATED, name)
+
+
+def _arrow(scope: Scope, tree: Tree) -> Written:
+    if tree.args[0].kind == "refine":
+        return function_type([_refinement(scope, tree.args[0])], read_type(scope, tree.args[1]))
+    domain, result = [read_type(scope, part) for part in tree.args]
+
+    def build() -> Type:
+        one, other = domain.build(), result.build()
+        return _collapsed(types.pi(var(fresh("x", names(other)), one.sort), one, other), one, other)
+
+    return Written(Shape("->", domain.shape, result.shape), build)
+
+
+def _collapsed(type_: Type, *parts: Type) -> Type:
+    return simple(type_.sort) if all(part.op == "simple" for part in parts) else type_
+
+
+def _product(scope: Scope, tree: Tree) -> Written:
+    parts = [read_type(scope, part) for part in tree.args]
+
+    def build() -> Type:
+        built = [part.build() for part in parts]
+        return _collapsed(types.product(*built), *built)
+
+    return Written(tuple_shape(*(part.shape for part in parts)), build)
+
+
+def _distribution(scope: Scope, tree: Tree) -> Written:
+    if tree.args[1:]:
+        scope.both_runs(tree.span, "the indices of `M`")
+    indices = [scope.check(index, of_sort(REAL)) for index in tree.args[:-1]]
+    inner = read_type(scope, tree.args[-1])
+
+    def build() -> Type:
+        epsilon, delta = [*(index(LEFT) for index in indices), ZERO, ZERO][:2]
+        type_ = types.distribution(epsilon, delta, inner.build())
+        return _collapsed(type_, inner.build()) if epsilon is delta is ZERO else type_
+
+    return Written(Shape("M", inner.shape), build)
+
+
+def _variable(scope: Scope, tree: Tree) -> Written:
+    if tree.data not in scope.variables:
+        if scope.variables_from:
+            raise InputError(tree.span, f"the type variable `{tree.data}` is not in scope; {scope.variables_from}")
+        scope.variables.append(tree.data)
+    return Written(Shape(tree.data), lambda: simple(Sort(tree.data)))
+
+
+def _named(scope: Scope, tree: Tree) -> Written:
+    name, found = tree.data, scope.namespace.type(tree.data)
+    if found is None and name not in BUILT_IN_TYPES:
+        raise _unknown(scope, tree)
+    arity = len(found.variables) if found else BUILT_IN_TYPES[name]
+    if len(tree.args) != arity:
+        advice = "; the name comes first, as in `list (list real)`" if tree.args else f", as in `{name}{' real' * arity}`"
+        raise InputError(tree.span, f"the type `{name}` takes {counted(arity, 'argument')}{advice}")
+    if found is None and name == "M":
+        return _distribution(scope, tree)
+    before = scope.type_size
+    arguments = [read_type(scope, argument) for argument in tree.args]
+    if found is None and name == "C":
+        return Written(Shape("C", arguments[0].shape), lambda: types.computation(arguments[0].build()))
+    for argument, written in zip(arguments, tree.args, strict=True):
+        storable(argument.shape, written.span, f"an argument of the type `{name}`" if found else "a list")
+    if isinstance(found, Abbreviation):
+        _grow(scope, tree, found.size + scope.type_size - before)
+        return _expanded(scope, tree, found, arguments)
+    if found:
+        return _datatype(tree, found, arguments)
+    if name == "list":
+        length = scope.namespace.prelude
+        element = arguments[0]
+        return Written(
+            Shape(LIST, element.shape),
+            lambda: simple(Sort(LIST, (element.build().sort,)))
+            if is_simple(element.build())
+            else types.list_type(element.build(), length("length")),
+        )
+    shape = tuple_shape() if name == "unit" else Shape(name)
+    return Written(shape, lambda: simple(settled(shape, tree.span)))
+
+
+def _unknown(scope: Scope, tree: Tree) -> InputError:
+    if tree.data == "prop":
+        return InputError(tree.span, "`prop` can only be the result type of a `def`; use `bool` here")
+    known = [*BUILT_IN_TYPES, *scope.namespace.types.names(scope.namespace.visible_types)]
+    advice = f"; did you mean {_HABITS[tree.data]}?" if tree.data in _HABITS else suggestion(tree.data, known)
+    if len(tree.data) == 1:
+        advice = f"; a type variable is written `'{tree.data.lower()}`"
+    return InputError(tree.span, f"the type `{tree.data}` is not declared{advice}")
+
+
+def _datatype(tree: Tree, datatype: Datatype, arguments: list[Written]) -> Written:
+    shape = Shape(datatype, *(argument.shape for argument in arguments))
+
+    def build() -> Type:
+        for argument, written in zip(arguments, tree.args, strict=True):
+            if not is_simple(argument.build()):
+                advice = f"refine the whole value, as in `{{x :: {shape.text()} | ...}}`"
+                raise InputError(written.span, f"an argument of `{datatype}` must be a simple type; {advice}")
+        return simple(settled(shape, tree.span))
+
+    return Written(shape, build)
+
+
+def _expanded(scope: Scope, tree: Tree, abbreviation: Abbreviation, arguments: list[Written]) -> Written:
+    if abbreviation.relational:
+        scope.both_runs(tree.span, f"the relational type `{tree.data}`")
+    scope.doubled |= abbreviation.doubled
+    instance = dict(zip(abbreviation.variables, arguments, strict=True))
+    shape = of_type(abbreviation.type, {name: argument.shape for name, argument in instance.items()})
+    settled(shape, tree.span)
+
+    def build() -> Type:
+        given = {name: argument.build() for name, argument in instance.items()}
+        if all(map(is_simple, given.values())):
+            return specialize(abbreviation.type, {name: type_.sort for name, type_ in given.items()})
+        return _grafted(scope, tree, abbreviation.type, given)
+
+    return Written(shape, build)
+
+
+def _grafted(scope: Scope, tree: Tree, template: Type, given: Mapping[str, Type]) -> Type:
+    """An abbreviation is notation, so it may be given refined types: each stands where its variable does."""
+    sorts, taken = {name: type_.sort for name, type_ in given.items()}, names(*given.values())
+    refined = [name for name, type_ in given.items() if not is_simple(type_)]
+
+    def visit(type_: Type) -> Type:
+        sort = type_.sort
+        if not sort.holds(*refined):
+            return specialize(type_, sorts)
+        if type_.op == "simple":
+            if sort.is_variable:
+                return given[str(sort.head)]
+            if sort.head is LIST:
+                return types.list_type(visit(simple(sort.args[0])), scope.namespace.prelude("length"))
+            type_ = types.shape(type_)
+        if type_.op == "simple":
+            raise InputError(tree.span, f"`{tree.data}` passes its argument to `{sort.head}`, so it must be simple")
+        if type_.op == "list":
+            return types.list_type(visit(type_.args[0]), type_.data)
+        if type_.op == "M":
+            return types.distribution(*(specialize(i, sorts) for i in type_.args[:2]), visit(type_.args[2]))  # type: ignore[call-arg]
+        if type_.op in ("C", "product"):
+            parts = [visit(part) for part in type_.args]
+            return types.computation(*parts) if type_.op == "C" else types.product(*parts)
+        variable, rest = avoiding(type_.args[1], taken).args
+        if type_.op == "refine":
+            return types.refine(specialize(variable, sorts), visit(type_.args[0]), specialize(rest, sorts))
+        return types.pi(specialize(variable, sorts), visit(type_.args[0]), visit(rest), type_.data)
+
+    return visit(template)
+
+
+_TYPES: dict[str, Callable[[Scope, Tree], Written]] = {
+    "named": _named,
+    "variable": _variable,
+    "product": _product,
+    "arrow": _arrow,
+    "pi": _pi,
+    "refine": lambda scope, tree: _refinement(scope, tree).domain,
+    "M": _distribution,
+}
