@@ -1,0 +1,1 @@
+"""The denotational semantics: values, evaluation, the meaning of types, and the search for violations."""

@@ -1,0 +1,74 @@
+"""Values as source text. What has none, such as compiled code, is named in angle brackets."""
+
+from __future__ import annotations
+
+from decimal import Context, Decimal
+from fractions import Fraction
+
+from hoare2.logic.sorts import LIST
+from hoare2.semantics.distributions import Bound, Finite, Noise, Weights
+from hoare2.semantics.partiality import Call, Done, Then
+from hoare2.semantics.reals import Interval, bounds, divide
+from hoare2.semantics.values import Atom, Data, Table, Value, to_list
+
+_DIGITS = Context(prec=6)
+
+
+def show_value(value: Value, operand: bool = False) -> str:
+    """`operand` asks for text that can stand as the argument of a function."""
+    text = _text(value, 0)
+    plain = text.startswith(("(", "[", "<")) or not any(mark in text for mark in " /-")
+    return f"({text})" if operand and not plain else text
+
+
+def _text(value: Value, depth: int) -> str:
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    if isinstance(value, int | Fraction):
+        whole, parts = Decimal(value.numerator), Decimal(value.denominator)  # str refuses a long int
+        return f"{whole}" if parts == 1 else f"{whole}/{parts}"
+    if isinstance(value, float):
+        return f"{value:.6g}"
+    if isinstance(value, Interval):
+        low, high = bounds(value)
+        middle = Fraction() if low <= 0 <= high else (low + high) / 2
+        return f"{_DIGITS.divide(middle.numerator, middle.denominator):g}..."
+    if isinstance(value, Atom):
+        return value.sort.lstrip("'") + f"_{value.number + 1}"
+    if isinstance(value, Data):
+        return _data(value)
+    if isinstance(value, Table):
+        name = "xyz"[depth % 3] + "'" * (depth // 3)
+        cases = [(show_value(key), _text(result, depth + 1), callable(result)) for key, result in value.entries]
+        otherwise = _text(value.default, depth + 1)
+        tests = "".join(
+            f"if {name} = {key} then {f'({result})' if nested else result} else "
+            for key, result, nested in cases
+            if result != otherwise
+        )
+        return f"fun {name if tests else '_'} -> {tests}{otherwise}"
+    if isinstance(value, Finite):
+        return _choice(value.weights)
+    if isinstance(value, Done):
+        return f"cunit {show_value(value.value, True)}"
+    if isinstance(value, Bound | Noise):
+        return "<distribution>"
+    return "<computation>" if isinstance(value, Then | Call) else "<function>"
+
+
+def _data(value: Data) -> str:
+    if value.constructor.datatype is LIST:
+        return f"[{', '.join(map(show_value, to_list(value)))}]"
+    if value.constructor.name == ",":
+        return f"({', '.join(map(show_value, value.fields))})"
+    return " ".join([value.constructor.name, *(show_value(field, True) for field in value.fields)])
+
+
+def _choice(weights: Weights) -> str:
+    *others, (last, _) = weights.items()
+    text, left = "", 1
+    for value, weight in others:
+        chance = show_value(divide(weight, left), True)
+        text += f"mlet c = bernoulli {chance} in if c then munit {show_value(value, True)} else "
+        left -= weight
+    return f"{text}munit {show_value(last, True)}"

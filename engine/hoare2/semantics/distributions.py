@@ -1,0 +1,89 @@
+"""The values of `M`: descriptions of a random choice, which can be enumerated or sampled."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from itertools import accumulate
+from typing import TYPE_CHECKING, TypeAlias
+
+from hoare2.semantics.reals import Real
+from hoare2.semantics.truth import Exhausted, Undecided
+from hoare2.semantics.values import Value
+
+if TYPE_CHECKING:
+    from random import Random
+
+Weights: TypeAlias = dict[Value, Real]
+MOST_OUTCOMES = 100_000
+
+
+class Continuous(Undecided):
+    """A distribution has no finite list of outcomes."""
+
+
+class Finite:
+    def __init__(self, outcomes: Iterable[tuple[Value, Real]]) -> None:
+        self.weights: Weights = {}
+        for value, weight in outcomes:
+            if weight != 0:
+                self.weights[value] = self.weights.get(value, 0) + weight
+            if len(self.weights) > MOST_OUTCOMES:
+                raise Exhausted(f"a distribution has more than {MOST_OUTCOMES:,} outcomes")
+
+    @cached_property
+    def _cumulative(self) -> tuple[list[Value], list[float]]:
+        return list(self.weights), list(accumulate(map(float, self.weights.values())))
+
+    def sample(self, random: Random) -> Value:
+        if len(self.weights) == 1:
+            return next(iter(self.weights))
+        values, totals = self._cumulative
+        return random.choices(values, cum_weights=totals)[0]
+
+
+class Noise:
+    """A continuous distribution, sampled in floating point."""
+
+    def __init__(self, name: str, sample: Callable[[Random], float]) -> None:
+        self.name = name
+        self.sample = sample
+
+    @property
+    def weights(self) -> Weights:
+        raise Continuous(f"{self.name} draws from a continuous distribution")
+
+
+class Bound:
+    """`mlet x = first in rest x`."""
+
+    def __init__(self, first: Distribution, rest: Callable[[Value], Distribution]) -> None:
+        self.first = first
+        self.rest = rest
+        self._weights: Weights | None = None
+
+    @property
+    def weights(self) -> Weights:
+        if self._weights is None:
+            branches = ((self.rest(drawn).weights, weight) for drawn, weight in self.first.weights.items())
+            self._weights = Finite((value, p * q) for then, p in branches for value, q in then.items()).weights
+        return self._weights
+
+    def sample(self, random: Random) -> Value:
+        current: Distribution = self
+        pending = []
+        while True:
+            while isinstance(current, Bound):
+                pending.append(current.rest)
+                current = current.first
+            value = current.sample(random)
+            if not pending:
+                return value
+            current = pending.pop()(value)
+
+
+Distribution: TypeAlias = Finite | Noise | Bound
+
+
+def point(value: Value) -> Finite:
+    return Finite(((value, 1),))

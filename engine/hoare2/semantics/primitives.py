@@ -1,0 +1,109 @@
+"""The `val`s of the prelude. Outside its domain each gives a default that depends on no argument."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from hoare2.logic.terms import Reference
+from hoare2.semantics import reals
+from hoare2.semantics.distributions import Distribution, Finite, Noise, point
+from hoare2.semantics.domains import default
+from hoare2.semantics.reals import Real
+from hoare2.semantics.values import Data, Value, to_list
+
+if TYPE_CHECKING:
+    from random import Random
+
+Expectation = Callable[[Distribution, Callable[[Value], Real]], Real]
+
+
+def expectation(distribution: Distribution, function: Callable[[Value], Real]) -> Real:
+    return sum(weight * function(value) for value, weight in distribution.weights.items())
+
+
+def laplace(rate: Real, centre: Real) -> Distribution:
+    if rate <= 0:
+        return point(0)
+
+    def sample(random: Random) -> float:
+        return float(centre) + (random.expovariate(1) - random.expovariate(1)) / float(rate)
+
+    return Noise("lap", sample)
+
+
+def gauss(epsilon: Real, delta: Real, sensitivity: Real, centre: Real) -> Distribution:
+    if not (0 < epsilon < 1 and 0 < delta < 1 and sensitivity > 0):
+        return point(0)
+
+    def sample(random: Random) -> float:
+        deviation = float(sensitivity) * math.sqrt(2 * math.log(1.25 / float(delta))) / float(epsilon)
+        return random.gauss(float(centre), deviation)
+
+    return Noise("gauss", sample)
+
+
+def bernoulli(probability: Real) -> Distribution:
+    return Finite(((False, 1 - probability), (True, probability))) if 0 <= probability <= 1 else point(False)
+
+
+def respond(epsilon: Real, truth: bool) -> Distribution:
+    if epsilon < 0:
+        return point(False)
+    lie = reals.divide(1, 1 + reals.exp(epsilon))
+    return Finite(((truth, 1 - lie), (not truth, lie)))
+
+
+def exponential(epsilon: Real, choices: list[Value], score: Callable[[Value], Real]) -> Distribution:
+    scores = [score(choice) for choice in choices]
+    best = max(scores, key=lambda value: reals.bounds(value)[1])
+    weights = [reals.exp(reals.divide(epsilon * (value - best), 2)) for value in scores]
+    total = sum(weights)
+    return Finite((choice, reals.divide(weight, total)) for choice, weight in zip(choices, weights, strict=True))
+
+
+def primitive(reference: Reference, expect: Expectation) -> Value | None:
+    """The value of a `val` of the prelude."""
+
+    def expmech(epsilon: Real, sensitivity: Real, range_: Data, score: Value) -> Distribution:
+        choices = to_list(range_)
+        if epsilon > 0 and sensitivity >= 0 and choices:
+            return exponential(epsilon, choices, score)
+        return point(default(reference.sorts[0]))
+
+    def mean01(epsilon: Real, delta: Real, gap: Real, draw: Distribution) -> Real:
+        if epsilon < 0 or delta < 0 or gap < 0:
+            return 0
+        return expect(draw, lambda value: reals.maximum(0, reals.minimum(1, value)))
+
+    functions: dict[str, Callable[..., Value]] = {
+        "log": reals.log,
+        "exp": reals.exp,
+        "lap": laplace,
+        "lap_acc": lambda rate, failure, centre: laplace(rate, centre) if 0 < failure < 1 else point(0),
+        "gauss": gauss,
+        "expmech": expmech,
+        "flip": lambda: bernoulli(Fraction(1, 2)),
+        "bernoulli": bernoulli,
+        "respond": respond,
+        "expect": expect,
+        "expect_scaled": lambda _, draw, function: expect(draw, function),
+        "mean": lambda draw: expect(draw, lambda value: value),
+        "mean01": mean01,
+    }
+    function = functions.get(reference.declaration.name)
+    return function and curried(reference, function)
+
+
+def curried(reference: Reference, function: Callable[..., Value]) -> Value:
+    """The function, taking one at a time all the arguments that a global's sort has."""
+    arity, sort = 0, reference.declaration.claim.sort
+    while sort.head == "->":
+        arity, sort = arity + 1, sort.args[1]
+
+    def after(*taken: Value) -> Value:
+        return function(*taken) if len(taken) == arity else lambda argument: after(*taken, argument)
+
+    return after()

@@ -1,0 +1,183 @@
+"""The meaning of relational types, as a search for the reason why two values are not related."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import product
+from typing import TYPE_CHECKING, NamedTuple
+
+from hoare2.logic.sorts import Sort
+from hoare2.logic.terms import LEFT, RIGHT, Term, Variable, conjuncts, instances
+from hoare2.logic.types import GHOST, RELATED, Type, is_simple
+from hoare2.semantics.distributions import Distribution, Weights
+from hoare2.semantics.domains import default
+from hoare2.semantics.lifting import HIGH, LOW, Excess, least_delta
+from hoare2.semantics.partiality import finish
+from hoare2.semantics.reals import Real, bounds
+from hoare2.semantics.truth import Exhausted, Undecided, first
+from hoare2.semantics.values import Environment, Value, equal, is_definite, to_list
+
+if TYPE_CHECKING:
+    from hoare2.semantics.evaluator import Evaluator
+
+
+class Argument(NamedTuple):
+    name: str
+    left: Value
+    right: Value
+
+
+class Violation(NamedTuple):
+    """After these arguments the runs give `left` and `right`, which are not related.
+
+    The cause is an assertion that is false, an event that is too likely in one run, or a sentence.
+    """
+
+    left: Value
+    right: Value
+    cause: Term | Excess | str
+    indices: tuple[Real, Real] = (0, 0)
+    arguments: tuple[Argument, ...] = ()
+
+
+def violation(evaluator: Evaluator, type_: Type, left: Value, right: Value, values: Environment) -> Violation | None:
+    """None only if the values are certainly related. Raises `Undecided`."""
+    if is_simple(type_):
+        return None
+    evaluator.step()
+
+    def within(case: tuple[Type, Value, Value]) -> Violation | None:
+        found = violation(evaluator, *case, values)
+        return found._replace(left=left, right=right) if found and isinstance(found.cause, Term) else found
+
+    match type_:
+        case Term("refine", (base, arm)):
+            inner = binding(values, arm, left, right)
+
+            def check(part: Term) -> Violation | None:
+                if part is base:
+                    return violation(evaluator, base, left, right, values)
+                return None if evaluator.code(part)(inner) else Violation(left, right, part)
+
+            return first((base, *conjuncts(arm.args[1])), check)
+        case Term("product", parts):
+            return first(zip(parts, left.fields, right.fields, strict=True), within)
+        case Term("list", (element,)):
+            one, two = to_list(left), to_list(right)
+            if len(one) != len(two):
+                return Violation(left, right, "the lists differ in length")
+            return first(((element, a, b) for a, b in zip(one, two, strict=True)), within)
+        case Term("C", (result,)):
+            done, other = finish(left), finish(right)
+            if done and other:
+                return violation(evaluator, result, done.value, other.value, values)
+            return Violation(left, right, "only one run finishes") if done or other else None
+        case Term("M", _):
+            return _lifted(evaluator, type_, left, right, values)
+    return _applied(evaluator, type_, left, right, values)
+
+
+def binding(values: Environment, arm: Term, left: Value, right: Value) -> Environment:
+    name = arm.args[0].data.name
+    return {**values, Variable(name, LEFT): left, Variable(name, RIGHT): right}
+
+
+def passed(function: Type, argument: Value) -> Value:
+    """What the code receives for an argument: a ghost is erased."""
+    return default(function.args[0].sort) if function.data == GHOST else argument
+
+
+def takes_equals(function: Type) -> bool:
+    return function.data != RELATED or only_equals(function.args[0])
+
+
+def only_equals(type_: Type) -> bool:
+    """Whether the type plainly relates a value to nothing but itself."""
+    if type_.op == "refine":
+        variable, assertion = type_.args[1].args
+        twins = set(instances(variable))
+        stated = any(part.op == "=" and set(part.args) == twins for part in conjuncts(assertion))
+        return stated or only_equals(type_.args[0])
+    return type_.op in ("product", "list") and all(map(only_equals, type_.args))
+
+
+def _applied(evaluator: Evaluator, type_: Type, left: Value, right: Value, values: Environment) -> Violation | None:
+    (domain, arm), search = type_.args, evaluator.domains.search
+
+    def call(one: Value, two: Value) -> Violation | None:
+        doubt = None
+        try:
+            if violation(evaluator, domain, one, two, values):
+                return None
+        except Undecided as reason:
+            doubt = reason
+        results = left(passed(type_, one)), right(passed(type_, two))
+        found = violation(evaluator, arm.args[1], *results, binding(values, arm, one, two))
+        if found and doubt:
+            raise doubt
+        return found and found._replace(arguments=(Argument(arm.args[0].data.name, one, two), *found.arguments))
+
+    if takes_equals(type_):
+        return search(domain.sort, lambda one: call(one, one))
+    return search(domain.sort, lambda one: search(domain.sort, lambda two: call(one, two)))
+
+
+def _lifted(
+    evaluator: Evaluator, type_: Type, left: Distribution, right: Distribution, values: Environment
+) -> Violation | None:
+    epsilon, delta = (evaluator.code(index)(values) for index in type_.args[:2])
+    inner = type_.args[2]
+    if epsilon < 0 or delta < 0:
+        return Violation(left, right, "an index of M is negative")
+    if is_simple(inner) or bounds(delta)[LOW] >= 1:
+        return None
+    one, two = left.weights, right.weights
+    certain, possible = [], []
+    for pair in _candidates(inner, one, two):
+        try:
+            if violation(evaluator, inner, *pair, values):
+                continue
+            certain.append(pair)
+        except Exhausted:
+            raise
+        except Undecided:
+            pass
+        possible.append(pair)
+    excess = least_delta(epsilon, one, two, possible, LOW)
+    if excess.amount > bounds(delta)[HIGH]:
+        return Violation(left, right, excess, (epsilon, delta))
+    if least_delta(epsilon, one, two, certain, HIGH).amount <= bounds(delta)[LOW] or (
+        left is right and set(certain) >= {(value, value) for value in one}
+    ):
+        return None
+    raise Undecided("the distributions are too close to the bound to tell")
+
+
+def _candidates(type_: Type, one: Weights, two: Weights) -> Iterator[tuple[Value, Value]]:
+    if only_equals(type_) and all(map(is_definite, (*one, *two))):
+        return ((value, value) for value in one if value in two)
+    return product(one, two)
+
+
+def equal_at(evaluator: Evaluator, sort: Sort, left: Value, right: Value) -> bool:
+    """Equality at any sort: functions are equal when all their results are, and so on."""
+    if left is right or not sort.holds("->", "M", "C"):
+        return equal(left, right)
+    evaluator.step()
+
+    def differ(case: tuple[Sort, Value, Value]) -> bool:
+        return not equal_at(evaluator, *case)
+
+    if sort.head == "->":
+        return not evaluator.domains.search(sort.args[0], lambda x: differ((sort.args[1], left(x), right(x))))
+    if sort.head == "C":
+        one, two = finish(left), finish(right)
+        return not differ((sort.args[0], one.value, two.value)) if one and two else one is two
+    if sort.head == "M":
+        first_, second = left.weights, right.weights
+        if not all(map(is_definite, outcomes := [*first_, *second])):
+            raise Undecided("these distributions cannot be compared")
+        return not first(outcomes, lambda value: not equal(first_.get(value, 0), second.get(value, 0)))
+    return left.constructor is right.constructor and not first(
+        zip(left.constructor.fields_at(sort), left.fields, right.fields, strict=True), differ
+    )
