@@ -1,0 +1,62 @@
+"""Work that must not hold up a key. Jobs run one after another on a thread, and report back on the app's."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable
+from queue import SimpleQueue
+from typing import Any, TypeVar
+
+from textual.message_pump import MessagePump
+
+Result = TypeVar("Result")
+
+
+class Job:
+    def __init__(self, title: str, work: Callable[[Job], Any], done: Callable[[Any], object], failed: Failure) -> None:
+        self.title, self.work, self.done, self.failed = title, work, done, failed
+        self.cancel = threading.Event()
+        self.detail = ""
+
+    def progress(self, detail: str) -> None:
+        self.detail = detail
+
+
+Failure = Callable[[Exception], object]
+
+
+class Lane:
+    """`jobs` holds what is running and waiting. Only the app's thread changes it."""
+
+    def __init__(self, owner: MessagePump) -> None:
+        self.jobs: list[Job] = []
+        self._owner = owner
+        self._queue: SimpleQueue[Job | None] = SimpleQueue()
+        threading.Thread(target=self._serve, daemon=True).start()
+
+    def start(self, title: str, work: Callable[[Job], Result], done: Callable[[Result], object], failed: Failure) -> Job:
+        job = Job(title, work, done, failed)
+        self.jobs.append(job)
+        self._queue.put(job)
+        return job
+
+    def cancel(self) -> None:
+        for job in self.jobs:
+            job.cancel.set()
+
+    def close(self) -> None:
+        self.cancel()
+        self._queue.put(None)
+
+    def _serve(self) -> None:
+        while job := self._queue.get():
+            try:
+                report, outcome = (None, None) if job.cancel.is_set() else (job.done, job.work(job))
+            except Exception as error:
+                report, outcome = None if job.cancel.is_set() else job.failed, error
+            self._owner.call_later(self._finish, job, report, outcome)
+
+    def _finish(self, job: Job, report: Callable[[Any], object] | None, outcome: object) -> None:
+        self.jobs.remove(job)
+        if report:
+            report(outcome)

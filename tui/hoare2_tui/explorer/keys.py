@@ -1,0 +1,96 @@
+"""Every key, once. The bindings, the palette and the help page are all made from this table and the engine's."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from rich.text import Text
+
+from hoare2.proof.actions import HINTS
+from hoare2.proof.commands import COMMANDS
+from hoare2_tui.explorer.appearance import HEADING, legend
+from hoare2_tui.explorer.pages import BLANK, glossary
+
+
+class Key(NamedTuple):
+    key: str
+    action: str
+    name: str
+    help: str
+
+
+def _command(name: str, action: str = "") -> Key:
+    entry = COMMANDS[name]
+    return Key(entry.key, action or f"command('{name}')", name, entry.help)
+
+
+KEYS = {
+    "Look": (
+        _command("next"),
+        _command("previous"),
+        Key("]", "declaration(1)", "next declaration", "open the next declaration"),
+        Key("[", "declaration(-1)", "previous declaration", "open the declaration before"),
+        Key("/", "search", "search", "find text in the derivations; in the context pane, filter it"),
+        Key("m", "normal_form", "normal form", "show types as {x :: simple type | formula}, or as written"),
+        _command("smt", "query"),
+        Key("d", "plot", "plot", "test the declaration by running it, and plot the two distributions"),
+        Key("w", "warnings", "warnings", "read the warnings, and the recorded steps that no longer fit"),
+    ),
+    "Prove": (
+        _command("rules", "rules"),
+        _command("step"),
+        _command("auto"),
+        _command("reopen"),
+        _command("solver", "solver"),
+        _command("hint", "hint"),
+        _command("undo"),
+        _command("redo"),
+        _command("edit", "edit"),
+    ),
+    "Replay": (
+        Key("space", "play", "play", "play or pause the recorded session"),
+        Key(".", "command('forward')", "forward", COMMANDS["forward"].help),
+        Key(",", "command('back')", "back", COMMANDS["back"].help),
+    ),
+    "Explorer": (
+        Key(":", "command_line", "command line", "type any command"),
+        Key("escape", "escape", "cancel", "stop the solvers; or leave the zoom, the filter or the message"),
+        Key("z", "zoom", "zoom", "give this pane the whole screen, or give it back"),
+        Key("t", "app.switch_theme", "theme", "change between the dark and the light theme"),
+        Key("o", "app.pick", "open a file", "choose another program"),
+        Key("?", "help", "help", "list the keys, the hints and the commands"),
+        Key("q", "app.quit", "quit", "leave; every action is already recorded"),
+    ),
+}
+ALL_KEYS = {key.name: key for keys in KEYS.values() for key in keys}
+
+_MOVING = (
+    ("↑ ↓ k j", "move, or scroll; also PgUp, PgDn, Home, End and the mouse"),
+    ("← → Enter", "fold and unfold a step of the derivation"),
+    ("Tab", "go to the next pane"),
+    ("1 to 9", "run the suggestion with that number in the goal pane"),
+    ("ctrl+p", "search everything on this page by name"),
+)
+
+
+def spelled(key: str) -> str:
+    return {"escape": "Esc", "space": "Space"}.get(key, key)
+
+
+def hint_forms(prefix: str = "") -> list[tuple[str, str]]:
+    return [(f"{hint.kind} {hint.arguments}", hint.help) for hint in HINTS.values() if hint.kind.startswith(prefix)]
+
+
+def command_forms(prefix: str = "") -> list[tuple[str, str]]:
+    return [(f"{c.name} {c.arguments}", c.help) for c in COMMANDS.values() if c.name.startswith(prefix)]
+
+
+def help_page(width: int) -> Iterator[Text]:
+    yield from (Text("Move", HEADING), *glossary(_MOVING, width))
+    for group, keys in KEYS.items():
+        yield from (BLANK, Text(group, HEADING), *glossary([(f"{spelled(k.key):9}", k.help) for k in keys], width))
+    yield from (BLANK, Text("Marks", HEADING), Text("  ") + legend())
+    yield Text("  ▸ folded  + added by this step  * used by the proof  ≠ differs between the runs")
+    yield from (BLANK, Text("Hints, after h", HEADING), *glossary(hint_forms(), width, "cyan"))
+    yield from (BLANK, Text("Commands, after :", HEADING), *glossary(command_forms(), width, "cyan"))

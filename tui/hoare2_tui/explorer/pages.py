@@ -1,0 +1,130 @@
+"""The engine's views, as coloured lines. What a short pane has room for comes first."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import zip_longest
+
+from rich.cells import cell_len
+from rich.text import Text
+
+from hoare2.proof.context_view import ContextView, VariableRow
+from hoare2.proof.menu import MenuEntry
+from hoare2.proof.views import GoalView, Row
+from hoare2_tui.explorer.appearance import ERROR, FAINT, HEADING, KEY, mark
+from hoare2_tui.explorer.bars import clickable
+from hoare2_tui.explorer.highlighting import code
+from hoare2_tui.explorer.panes import hanging, wrapped
+
+BLANK = Text()
+
+
+def label(row: Row) -> Text:
+    name = Text(f"{row.label}: " if row.label and row.rule else row.label, "italic" if row.rule else "")
+    text = code(row.text) if row.rule else Text(row.text, FAINT) if row.label else code(row.text)
+    return Text.assemble(name, (row.rule, "bold"), "  " if row.label or row.rule else "", text)
+
+
+def side_by_side(left: Sequence[Text], right: Sequence[Text], width: int) -> Iterator[Text]:
+    half = (width - 3) // 2
+    columns = ([part for line in lines for part in wrapped(line, half)] for lines in (left, right))
+    for one, two in zip_longest(*columns, fillvalue=BLANK):
+        yield Text.assemble(one, " " * (half - one.cell_len), (" │ ", FAINT), two)
+
+
+def goal_page(view: GoalView, width: int) -> Iterator[Text]:
+    if view.left or view.right:
+        yield from side_by_side([Text("run 1", HEADING), code(view.left)], [Text("run 2", HEADING), code(view.right)], width)
+        yield from hanging(Text(":: ", "blue"), code(view.type), width)
+    else:
+        yield code(view.judgment)
+    if view.why:
+        yield Text(view.why, "italic")
+    for conjunct in view.conjuncts:
+        lead = Text.assemble(mark("failed"), " ") if conjunct.failing else Text("· ", FAINT)
+        yield from hanging(lead, code(conjunct.text) if conjunct.failing else Text(conjunct.text, FAINT), width)
+    for note in view.notes:
+        yield Text(note, "yellow")
+    for number, suggestion in enumerate(view.suggestions[:9], 1):
+        advice = Text.assemble((suggestion.command, "bold green"), "  ", suggestion.reason)
+        yield from hanging(Text(f"[{number}] ", KEY), clickable(advice, f"follow({number})"), width)
+    if view.attempts:
+        yield from (BLANK, Text("Attempts", HEADING), *(Text(f"  {attempt}") for attempt in view.attempts))
+    if view.figure:
+        yield from (BLANK, *(Text(line, "cyan") for line in view.figure))
+    if view.summary:
+        yield Text(view.summary, FAINT)
+
+
+def context_page(view: ContextView, width: int) -> Iterator[Text]:
+    sections = (_counterexample(view.variables, width), _ledger(view, width), _assumptions(view, width))
+    for index, lines in enumerate(filter(None, map(list, sections))):
+        yield from [BLANK] * bool(index) + lines
+
+
+def _table(heading: Sequence[str], rows: Sequence[Sequence[Text]], width: int) -> Iterator[Text]:
+    """Columns as wide as they need. If they do not fit, the widest give way and wrap."""
+    lines = [[Text(word, HEADING) for word in heading], *rows]
+    widths = [min(width, max(cell.cell_len for cell in column)) for column in zip(*lines, strict=True)]
+    while sum(widths) + 2 * (len(widths) - 1) > width and max(widths) > 4:
+        widths[widths.index(max(widths))] -= 1
+    for line in lines:
+        for cells in zip_longest(*map(wrapped, line, widths), fillvalue=BLANK):
+            padded = (cell + " " * (room - cell.cell_len) for cell, room in zip(cells, widths, strict=True))
+            yield Text("  ").join(padded)
+
+
+def _counterexample(variables: Sequence[VariableRow], width: int) -> Iterator[Text]:
+    rows = []
+    for variable in variables:
+        if variable.values:
+            differs = len(set(variable.values)) > 1
+            values = (Text(value, "bold yellow" if differs else "") for value in variable.values)
+            rows.append([Text.assemble(("≠ " if differs else "  ", ERROR), variable.name), *values])
+    if rows:
+        yield from _table(("Counterexample", "run 1", "run 2"), rows, width)
+
+
+def _ledger(view: ContextView, width: int) -> Iterator[Text]:
+    if view.budget:
+        yield from hanging(Text("Budget  ", HEADING), code(view.budget), width)
+    if view.ledger:
+        rows = [[Text.assemble(f"  {r.draw}", (f" :{r.line}", FAINT)), code(r.cost), code(r.left)] for r in view.ledger]
+        yield from _table(("Draw", "cost", "left"), rows, width)
+
+
+def _assumptions(view: ContextView, width: int) -> Iterator[Text]:
+    added = Text("+ ", "bold green")
+    if view.used is not None:
+        yield from hanging(Text("The proof used  ", HEADING), Text(", ".join(view.used) or "no fact"), width)
+    for variable in view.variables:
+        yield from hanging(added if variable.added else Text("  "), code(variable.text), width)
+    for fact in view.facts:
+        lead = Text("* ", "bold cyan") if fact.used else added if fact.added else Text("  ")
+        text = Text(f"{fact.text} (hidden)", f"strike {FAINT}") if fact.hidden else code(fact.text)
+        if cell_len(f"  {fact.name} {fact.text}  {fact.reason}") <= width or width > 60:
+            text = Text.assemble(text, "  ", (fact.reason, f"italic {FAINT}"))
+        yield from hanging(Text.assemble(lead, (f"{fact.name} ", "cyan" if fact.used else FAINT)), text, width)
+
+
+def rule_label(entry: MenuEntry) -> Text:
+    if entry.reason:
+        return Text(f"- {entry.rule}", FAINT)
+    return Text.assemble(("+ ", "green"), (entry.rule, "bold"), (" (now)" * entry.current, "yellow"))
+
+
+def rule_preview(entry: MenuEntry, width: int) -> Iterator[Text]:
+    yield Text.assemble((entry.rule, "bold"), "  ", entry.summary)
+    yield BLANK
+    if entry.reason:
+        yield Text.assemble(("It does not apply: ", ERROR), entry.reason)
+        return
+    yield Text("It leaves to prove" if entry.premises else "It leaves nothing to prove.", HEADING)
+    for number, premise in enumerate(entry.premises, 1):
+        yield from hanging(Text(f"{number}. ", FAINT), code(premise), width)
+
+
+def glossary(rows: Sequence[tuple[str, str]], width: int, style: str = KEY) -> Iterator[Text]:
+    room = min(max(cell_len(term) for term, _ in rows), width // 2)
+    for term, meaning in rows:
+        yield from hanging(Text(f"  {term:<{room}}  ", style), Text(meaning), width)

@@ -1,0 +1,80 @@
+"""The derivation pane."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import ClassVar
+
+from rich.text import Text
+from textual.binding import Binding, BindingType
+
+from hoare2.kernel.derivation import Derivation, Path
+from hoare2_tui.explorer.appearance import FAINT, mark
+from hoare2_tui.explorer.outline import Fold, Outline
+from hoare2_tui.explorer.panes import ListPane
+
+
+class TreePane(ListPane):
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("left", "fold"), Binding("right", "unfold")]
+
+    def __init__(self, label: Callable[[Derivation], Text]) -> None:
+        super().__init__("Derivation", "derivation")
+        self._label = label
+        self._outline: Outline | None = None
+
+    def show(self, root: Derivation, folds: Fold, path: Path) -> None:
+        outline = self._outline
+        if outline is None or outline.root is not root or outline.folds is not folds:
+            outline = Outline(root, folds)
+        self._lay_out(outline.revealing(path), path)
+
+    def clear(self) -> None:
+        self._outline = None
+        self.recount(0)
+
+    def _lay_out(self, outline: Outline, path: Path) -> None:
+        if outline is not self._outline:
+            self._outline = outline
+            self.recount(len(outline.rows))
+        self.point(outline.nearest(path)[0])
+
+    @property
+    def path(self) -> Path:
+        return self._outline.path(self.cursor) if self._outline else ()
+
+    def entry(self, index: int) -> Text:
+        assert self._outline
+        row, levels = self._outline.rows[index], max(2, min(self.room.width // 6, 20))
+        guides = row.guides
+        if row.depth > levels:
+            count = f"…{row.depth} "
+            guides = count + guides[len(count) - 2 * levels :]
+        fold = ("▸", "blue") if row.opened is False else " "
+        return Text.assemble((guides, FAINT), mark(row.node.status), fold, self._label(row.node))
+
+    def _set_opened(self, outline: Outline, opened: bool) -> None:
+        path = self.path
+        outline.folds.at(path).opened = opened
+        self._lay_out(Outline(outline.root, outline.folds), path)
+
+    def action_fold(self) -> None:
+        """Folds this step, or goes to its conclusion."""
+        if outline := self._outline:
+            row = outline.rows[self.cursor]
+            if row.opened:
+                self._set_opened(outline, False)
+            elif row.parent >= 0:
+                self.action_move(row.parent - self.cursor)
+
+    def action_unfold(self) -> None:
+        """Unfolds this step, or goes to its first premise."""
+        if outline := self._outline:
+            row = outline.rows[self.cursor]
+            if row.opened is False:
+                self._set_opened(outline, True)
+            elif row.node.premises:
+                self.action_move(1)
+
+    def action_choose(self) -> None:
+        if self._outline and (opened := self._outline.rows[self.cursor].opened) is not None:
+            self._set_opened(self._outline, not opened)
