@@ -97,7 +97,9 @@ def lemma_use(scope: Scope, head: Tree, arguments: Sequence[Tree]) -> Callable[[
     instance, claim = instance_of(lemma.variables), lemma.claim
     for count, argument in enumerate(arguments):
         if claim.op != "forall":
-            raise InputError(argument.span, f"`{lemma.name}` takes {counted(count, 'argument')}, so this is one too many")
+            raise InputError(
+                argument.span, f"`{lemma.name}` takes {counted(count, 'argument')}, so this is one too many"
+            )
         variable, claim = claim.args[0].args
         values_.append(scope.logic(argument, of_sort(variable.sort, instance)))
     return lambda: (lemma.reference(instance_sorts(instance, head.span, lemma.name)), *(v(BARE) for v in values_))
@@ -120,7 +122,7 @@ def _hint(scope: Scope, tree: Tree, wanted: Shape) -> Build:
 
     def build(side: int) -> Term:
         body = rest(side)
-        return make(tree.kind, (*hint(), body), body.sort, None, tree.span)
+        return make(tree.kind, (*hint(), body), body.sort, tree.data, tree.span)
 
     return build
 

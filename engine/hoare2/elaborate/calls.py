@@ -51,14 +51,20 @@ def _resolve(scope: Scope, tree: Tree) -> Local | Value | str:
 def _local(scope: Scope, tree: Tree, local: Local) -> Build:
     if local.ghost and scope.mode != LOGIC:
         advice = "it can only be used in types, in assertions and as a ghost argument"
-        raise InputError(tree.span, f"`{tree.data}` is a ghost parameter, which is erased when the program runs; {advice}")
+        raise InputError(
+            tree.span, f"`{tree.data}` is a ghost parameter, which is erased when the program runs; {advice}"
+        )
     if local.by_pattern and local.projection is not scope.projection:
         advice = "project what it is bound to instead"
         raise InputError(tree.span, f"`{tree.data}` is bound inside this assertion, so it has one value; {advice}")
 
     def build(side: int) -> Term:
         sort, span = settled(local.shape, tree.span), placed(tree.span, side)
-        return var(local.instances[side == RIGHT], sort, BARE, span) if local.instances else var(local.name, sort, side, span)
+        return (
+            var(local.instances[side == RIGHT], sort, BARE, span)
+            if local.instances
+            else var(local.name, sort, side, span)
+        )
 
     return build
 
@@ -143,7 +149,9 @@ def _name(scope: Scope, tree: Tree, wanted: Shape) -> Build:
     found = _resolve(scope, tree)
     if isinstance(found, Constructor | str):
         return _saturated(scope, tree, tree, found, wanted)
-    shape, build = (found.shape, _local(scope, tree, found)) if isinstance(found, Local) else _global(scope, tree, found)
+    shape, build = (
+        (found.shape, _local(scope, tree, found)) if isinstance(found, Local) else _global(scope, tree, found)
+    )
     return scope.flow(tree, shape, wanted, build)
 
 
@@ -163,12 +171,16 @@ def _applied(scope: Scope, tree: Tree, head: Tree, arguments: Sequence[Tree], wa
         if shape.root.head not in ("->", GHOST_ARROW):
             subject = f"`{head.data}`" if head.kind == "name" else "this"
             if count:
-                raise InputError(argument.span, f"{subject} takes {counted(count, 'argument')}, so this is one too many")
+                raise InputError(
+                    argument.span, f"{subject} takes {counted(count, 'argument')}, so this is one too many"
+                )
             advice = "an operator, a comma or a keyword may be missing after it"
             raise InputError(head.span, f"{subject} has type `{shape.text()}`, so it takes no argument; {advice}")
         ghost, (domain, shape) = shape.root.head == GHOST_ARROW, shape.root.args
         parts.append(_ghost(scope, argument, domain) if ghost else scope.check(argument, domain))
-    return scope.flow(tree, shape, wanted, lambda side: app(*[part(side) for part in parts], span=placed(tree.span, side)))
+    return scope.flow(
+        tree, shape, wanted, lambda side: app(*[part(side) for part in parts], span=placed(tree.span, side))
+    )
 
 
 def _ghost(scope: Scope, tree: Tree, shape: Shape) -> Build:

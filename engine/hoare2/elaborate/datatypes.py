@@ -115,7 +115,9 @@ def _inhabited(sort: Sort, variables: dict[str, bool], entered: frozenset[Dataty
         return variables.get(str(sort.head), True)
     if sort.head in entered:
         return False
-    given = {name: _inhabited(arg, variables, entered) for name, arg in zip(sort.head.variables, sort.args, strict=True)}
+    given = {
+        name: _inhabited(arg, variables, entered) for name, arg in zip(sort.head.variables, sort.args, strict=True)
+    }
     if entered and all(given.values()):
         return True  # an earlier datatype, which passed this check
     return any(all(_inhabited(field, given, frozenset((sort.head,))) for field in c.fields) for c in sort.constructors)

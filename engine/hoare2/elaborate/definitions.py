@@ -33,6 +33,7 @@ def statement(scope: Scope, declaration: Declaration, item: Definition) -> Globa
     claim = scope.logic(item.claim, of_sort(BOOL))
     scope.inference.solve()
     declaration.variables, declaration.doubled = tuple(scope.variables), scope.doubled
+    declaration.presumed = item.presumed
     declaration.claim = binders.around("forall", implies(in_both_runs(binders.premise), in_both_runs(claim)))
     return Global(declaration)
 
@@ -68,6 +69,7 @@ def definition(scope: Scope, declaration: Declaration, item: Definition) -> Glob
         declaration.right = right and _abstracted(binders, right(BARE), _sort(result, item), item.span)
         declaration.measure = measure and _abstracted(binders, measure(BARE), INT, item.span)
         declaration.recursion = recursion(declaration) if item.recursive else None
+        declaration.transparent = item.transparent and not declaration.recursion
         if item.measure and not declaration.recursion:
             message = f"`{declaration.name}` does not call itself, so it needs no measure"
             scope.warnings.append(InputError(item.measure.span, message))

@@ -62,7 +62,9 @@ class Loader:
                 cycle = " imports ".join(os.path.basename(link) for link in (*chain[chain.index(key) :], key))
                 raise InputError(item.span, f"imports cannot form a cycle: {cycle}; move what they share to a new file")
             if len(chain) > limits.IMPORT_DEPTH:
-                raise InputError(item.span, f"imports are nested more than {limits.IMPORT_DEPTH} deep, which is the limit")
+                raise InputError(
+                    item.span, f"imports are nested more than {limits.IMPORT_DEPTH} deep, which is the limit"
+                )
             if key not in loaded:
                 loaded[key] = self._load(read_source(path), loaded, chain)
             program.include(loaded[key], item.span)

@@ -69,7 +69,9 @@ def _comparison(scope: Scope, tree: Tree, wanted: Shape) -> Build:
         sort = settled(shape, tree.span)
         if mode != LOGIC:
             comparable(scope, sort, tree.span, "this compares")
-        links = [operate(op, (*terms[i : i + 2],), sort, span, scope.namespace.prelude) for i, op in enumerate(tree.data)]
+        links = [
+            operate(op, (*terms[i : i + 2],), sort, span, scope.namespace.prelude) for i, op in enumerate(tree.data)
+        ]
         return _connected("and", links, span, mode)
 
     return scope.flow(tree, of_sort(BOOL), wanted, build)

@@ -169,7 +169,9 @@ def _named(scope: Scope, tree: Tree) -> Written:
         raise _unknown(scope, tree)
     arity = len(found.variables) if found else BUILT_IN_TYPES[name]
     if len(tree.args) != arity:
-        advice = "; the name comes first, as in `list (list real)`" if tree.args else f", as in `{name}{' real' * arity}`"
+        advice = (
+            "; the name comes first, as in `list (list real)`" if tree.args else f", as in `{name}{' real' * arity}`"
+        )
         raise InputError(tree.span, f"the type `{name}` takes {counted(arity, 'argument')}{advice}")
     if found is None and name == "M":
         return _distribution(scope, tree)
@@ -189,9 +191,11 @@ def _named(scope: Scope, tree: Tree) -> Written:
         element = arguments[0]
         return Written(
             Shape(LIST, element.shape),
-            lambda: simple(Sort(LIST, (element.build().sort,)))
-            if is_simple(element.build())
-            else types.list_type(element.build(), length("length")),
+            lambda: (
+                simple(Sort(LIST, (element.build().sort,)))
+                if is_simple(element.build())
+                else types.list_type(element.build(), length("length"))
+            ),
         )
     shape = tuple_shape() if name == "unit" else Shape(name)
     return Written(shape, lambda: simple(settled(shape, tree.span)))

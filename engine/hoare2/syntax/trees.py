@@ -21,7 +21,7 @@ Expressions and assertions:
 | if | condition, then, else | None, "sync", "async" | |
 | match | value, arms... | None, "sync", "async" | |
 | arm | pattern, body | | |
-| have assume | assertion, body | | |
+| have assume | assertion, body | None, "trust" | a "trust" is proved if search can |
 | use | lemma applied to its arguments, body | | |
 | forall exists | binders..., body | | |
 | holds | left, right, type | | `(a ~ b :: T)` |
@@ -95,7 +95,10 @@ class Parameters(NamedTuple):
 
 
 class Definition(NamedTuple):
-    """`kind` is val, def, let, relate, lemma or axiom. `claim` is the type, or the assertion, after the colon."""
+    """`kind` is val, def, let, relate, lemma or axiom. `claim` is the type, or the assertion, after the colon.
+
+    A lemma may be `presumed` and a `let` may be `transparent`: see `Declaration`.
+    """
 
     span: Span
     kind: str
@@ -106,6 +109,8 @@ class Definition(NamedTuple):
     right: Tree | None = None
     recursive: bool = False
     measure: Tree | None = None
+    presumed: bool = False
+    transparent: bool = False
 
 
 Item: TypeAlias = Import | TypeDefinition | Parameters | Definition
