@@ -1,0 +1,165 @@
+"""The command line. A command's code is imported only when it runs."""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Any
+
+from hoare2 import __version__
+
+
+def _seconds(text: str) -> float:
+    try:
+        if 0 < float(text) <= 1e6:
+            return float(text)
+    except ValueError:
+        pass
+    raise ArgumentTypeError(f"{text!r} is not a number of seconds above 0 and up to a million")
+
+
+def _count(text: str) -> int:
+    if not (text.isdecimal() and len(text) < 10 and int(text) > 0):
+        raise ArgumentTypeError(f"{text!r} is not a whole number above 0 and below a billion")
+    return int(text)
+
+
+_ARGUMENTS: dict[str, dict[str, Any]] = {
+    "files": {"metavar": "FILE", "nargs": "+", "help": "programs in .h2, .rlc or .fz"},
+    "file": {"metavar": "FILE", "help": "a program in .h2, .rlc or .fz"},
+    "name": {"metavar": "NAME", "help": "one of its declarations"},
+    "expression": {"metavar": "EXPR", "help": "an expression over its names"},
+    "--manual": {"action": "store_true", "help": "start with every goal open"},
+    "--json": {"action": "store_true", "help": "print JSON"},
+    "--allow-assume": {"action": "store_true", "help": "let a proof with `assume` in it exit with 0"},
+    "--dump-smt": {"metavar": "DIR", "help": "write each query to this folder"},
+    "--play": {"action": "store_true", "help": "show the steps in the explorer"},
+    "--format": {"choices": ("text", "latex", "html"), "default": "text", "help": "(default: text)"},
+    "--param": {"metavar": "NAME=VALUE", "action": "append", "default": [], "help": "the value of a `param`"},
+    "--seed": {"metavar": "N", "type": int, "help": "makes the random choices repeatable"},
+    "--samples": {"metavar": "N", "type": _count, "help": "how many samples to draw"},
+    "--exact": {"action": "store_true", "help": "compute a whole finite distribution"},
+    "--solver": {"help": "z3, cvc5, yices, or a command that reads SMT-LIB (default: z3, then cvc5)"},
+    "--timeout": {"metavar": "SECONDS", "type": _seconds, "default": 10.0, "help": "per obligation (default: 10)"},
+    "--jobs": {"metavar": "N", "type": _count, "default": 2, "help": "solvers at a time (default: 2)"},
+    "--session": {"metavar": "PATH", "help": "the proof session (default: FILE.session)"},
+    "--no-session": {"action": "store_true", "help": "neither read nor write a proof session"},
+    "-L": {"dest": "search_path", "metavar": "DIR", "action": "append", "default": [], "help": "a folder of imports"},
+}
+_PROVING = "--solver --timeout --jobs -L --session --no-session"
+_COMMANDS = {
+    "explore": ("explorer.main", f"file --manual {_PROVING}", "step through the proofs of a file (the default)"),
+    "check": ("checking.check", f"files --json --allow-assume --dump-smt {_PROVING}", "check files"),
+    "shell": ("shell.shell", f"file --manual --allow-assume {_PROVING}", "the explorer's commands, one a line"),
+    "replay": ("shell.replay", f"file --play --allow-assume {_PROVING}", "re-run a proof session"),
+    "export": ("shell.export", f"file name --format {_PROVING}", "print a derivation as text, LaTeX or HTML"),
+    "run": ("running.run", "file expression --param --seed --samples --exact --json -L", "evaluate an expression"),
+    "test": ("running.test", "file name --param --seed --samples --json -L", "look for inputs that refute a type"),
+    "translate": ("cli.translate", "file -L", "print the embedding of a DFuzz file as .h2"),
+}
+
+
+def _parser(wanted: str) -> ArgumentParser:
+    parser = ArgumentParser(
+        "hoare2",
+        description="Check and explore proofs in HOARe², the relational refinement type system. "
+        "`hoare2 FILE` opens the explorer, and `hoare2` alone a picker of examples.",
+        epilog="exit status: 0 verified, 1 not verified, 2 bad input, 3 a solver or the checker failed",
+    )
+    parser.add_argument("--version", action="version", version=f"hoare2 {__version__}")
+    parser.set_defaults(manual=False, play=False, json=False, allow_assume=False, dump_smt=None, session=None)
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+    for name, (_, arguments, summary) in _COMMANDS.items():
+        if wanted in _COMMANDS and name != wanted:
+            continue
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        for argument in arguments.split():
+            optional: dict[str, Any] = {"nargs": "?"} if (name, argument) == ("explore", "file") else {}
+            command.add_argument(argument, **_ARGUMENTS[argument], **optional)
+    return parser
+
+
+def parse(arguments: Sequence[str]) -> Namespace:
+    first = arguments[0] if arguments else ""
+    if first not in (*_COMMANDS, "-h", "--help", "--version"):
+        if first.isalpha() and not os.path.exists(first):
+            from hoare2.syntax.diagnostics import suggestion
+
+            _parser(first).error(f"`{first}` is no command and no file{suggestion(first, _COMMANDS)}")
+        first, arguments = "explore", ["explore", *arguments]
+    parser = _parser(first)
+    options, others = parser.parse_known_args(arguments)
+    if first == "check" and not any(other.startswith("-") for other in others):
+        options.files += others
+    elif others:
+        parser.error(f"{first} does not take {' '.join(others)}; see hoare2 {first} --help")
+    if options.session and options.no_session:
+        parser.error("give --session or --no-session, not both")
+    if options.session and first == "check" and len(options.files) > 1:
+        parser.error("--session names the session of one file; check the files one at a time")
+    return options
+
+
+def translate(options: Namespace) -> int:
+    from hoare2.proof.threads import deeply
+    from hoare2.readers import dfuzz
+    from hoare2.syntax.diagnostics import InputError
+
+    if not options.file.lower().endswith(".fz"):
+        raise InputError(None, "translate reads DFuzz programs, whose names end in .fz", options.file)
+    print(deeply(lambda: dfuzz.translate(options.file, options.search_path)).rstrip("\n"))
+    return 0
+
+
+def _explained(failure: Exception) -> tuple[int, str]:
+    from hoare2.solvers import SolverError
+    from hoare2.syntax.diagnostics import InputError, harmless, render
+
+    if isinstance(failure, InputError):
+        return 2, render(failure)
+    if isinstance(failure, SolverError | OSError):
+        return 3, harmless(f"hoare2: error: {failure}")
+    if os.environ.get("HOARE2_DEBUG"):
+        import traceback
+
+        traceback.print_exception(failure)
+    said = harmless(f"hoare2: internal error: {type(failure).__name__}: {failure}")[:500]
+    return 3, f"{said}\nThis is a fault of the checker, and says nothing of your program. HOARE2_DEBUG=1 shows where."
+
+
+class _Pipe(io.FileIO):
+    """Output whose reader may leave early, as `head` does. That changes no exit status."""
+
+    def write(self, data: Any) -> int:
+        try:
+            return super().write(data)
+        except BrokenPipeError:
+            return len(data)
+
+
+def _tolerant(stream: Any, number: int) -> Any:
+    if stream is None:
+        return open(os.devnull, "w", encoding="utf-8")
+    if stream in (sys.__stdout__, sys.__stderr__):
+        output = io.BufferedWriter(_Pipe(number, "w", closefd=False))
+        return io.TextIOWrapper(output, stream.encoding, "backslashreplace", line_buffering=True)
+    return stream
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    sys.stdout, sys.stderr = _tolerant(sys.stdout, 1), _tolerant(sys.stderr, 2)
+    options = parse(sys.argv[1:] if arguments is None else arguments)
+    module, function = ("explorer.main" if options.play else _COMMANDS[options.command][0]).split(".")
+    try:
+        status: int = getattr(import_module(f"hoare2_tui.{module}"), function)(options)
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        return 130
+    except Exception as failure:
+        status, message = _explained(failure)
+        print(message, file=sys.stderr)
+    return status

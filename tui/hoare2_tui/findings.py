@@ -1,0 +1,83 @@
+"""A file's report as text: a line for each declaration, then each obligation that is not proved."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Iterator, Mapping
+
+from hoare2.proof.report import DeclarationReport, FileReport, ObligationReport
+from hoare2.syntax.diagnostics import excerpt, harmless
+
+_COLOURS = {"verified": 32, "failed": 31, "unknown": 33, "admitted": 33, "blocked": 33}
+_SHOWN = 5
+"""Obligations shown for one declaration. The later ones tend to follow from the first."""
+
+
+def _painted(status: str, text: str) -> str:
+    plain = not sys.stdout.isatty() or os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb"
+    return text if plain else f"\x1b[{_COLOURS[status]}m{text}\x1b[0m"
+
+
+def summary(statuses: Mapping[str, int]) -> str:
+    parts = [_painted(status, f"{statuses[status]} {status}") for status in _COLOURS if statuses.get(status)]
+    return ", ".join(parts) or "nothing to check"
+
+
+def file_lines(report: FileReport) -> Iterator[str]:
+    yield harmless(report.path)
+    width = min(24, max((len(declaration.name) for declaration in report.declarations), default=0))
+    for declaration in report.declarations:
+        status = _painted(declaration.status, declaration.status.ljust(8))
+        yield f"  {status}  {harmless(declaration.name).ljust(width)}  {harmless(_remark(declaration))}".rstrip()
+    for declaration in report.declarations:
+        if declaration.status not in ("verified", "blocked"):
+            unproved = [obligation for obligation in declaration.obligations if obligation.status != "proved"]
+            unproved.sort(key=lambda obligation: obligation.status != "failed")
+            for obligation in unproved[:_SHOWN]:
+                yield from ("", *_obligation_lines(declaration, obligation))
+            if len(unproved) > _SHOWN:
+                yield f"\n{len(unproved) - _SHOWN} more in {harmless(declaration.name)}; the explorer shows them all."
+    if not report.verified:
+        yield ""
+
+
+def _remark(declaration: DeclarationReport) -> str:
+    if declaration.status == "blocked":
+        return f"by {', '.join(declaration.blocked_by)}"
+    if declaration.status in ("verified", "admitted") and declaration.rests_on:
+        return f"rests on {', '.join(declaration.rests_on)}"
+    return ""
+
+
+def _obligation_lines(declaration: DeclarationReport, obligation: ObligationReport) -> Iterator[str]:
+    from hoare2.logic.printer import show
+
+    goal, found = obligation.node.goal, obligation.counterexample
+    place = harmless(f"{goal.span.source.path}:{obligation.line}:{obligation.column}")
+    said = harmless(f"in {declaration.name}, {obligation.why} ({obligation.rule})")
+    yield f"{place}: {_painted(obligation.status, obligation.status)}: {said}"
+    yield excerpt(goal.span)
+    yield f"  goal: {harmless(obligation.goal)}"
+    if found:
+        if found.failing and (part := show(found.failing, goal.context.equal)) != obligation.goal:
+            yield f"  this part fails: {harmless(part)}"
+        yield from _table(found.values)
+        yield from (f"  {harmless(note)}" for note in found.notes)
+    elif obligation.attempt and obligation.attempt.reason:
+        yield f"  {harmless(obligation.attempt.reason)}"
+
+
+def _table(values: Mapping[str, str]) -> Iterator[str]:
+    """The two runs side by side. A name with one value in both shows it twice."""
+    rows: dict[str, list[str]] = {}
+    for key, value in values.items():
+        sides = [int(key[-2]) - 1] if key.endswith(("<1>", "<2>")) else [0, 1]
+        for side in sides:
+            rows.setdefault(harmless(key[:-3] if len(sides) == 1 else key), ["", ""])[side] = harmless(value)
+    if rows:
+        table = [("counterexample", "run 1", "run 2"), *((f"  {name}", *row) for name, row in rows.items())]
+        widths = [min(36, max(len(row[column]) for row in table)) for column in (0, 1)]
+        for name, one, two in table:
+            two = "the same" if one == two and len(one) > widths[1] else two
+            yield f"  {name.ljust(widths[0])}  {one.ljust(widths[1])}  {two}".rstrip()
