@@ -46,4 +46,6 @@ def operands(term: Term) -> tuple[Term, ...]:
     """The subterms that a solver sees, but for the name at the head of a call."""
     if term.op in CLOSURES:
         return closure(term).captured
+    if term.op == "every":
+        return term.args[0].args
     return term.args[1:] if term.op == "app" and not term.args[0].args else term.args

@@ -41,7 +41,9 @@ def _descends(call: Term, value: Term) -> bool:
     written = [(i, arg) for i, arg in enumerate(call.args) if arg.op in ("con", "lit") and arg.sort != BOOL]
     if not written:
         return False
-    again = [t for t in subterms(value) if t.op == "app" and t.args[0] is call.args[0] and len(t.args) >= len(call.args)]
+    again = [
+        t for t in subterms(value) if t.op == "app" and t.args[0] is call.args[0] and len(t.args) >= len(call.args)
+    ]
     return any(all(_below(inner.args[i], arg) for inner in again) for i, arg in written)
 
 

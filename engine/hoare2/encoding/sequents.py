@@ -8,17 +8,19 @@ from typing import NamedTuple
 from hoare2.encoding.normal import Normalizer, instantiate
 from hoare2.encoding.operators import NOUGHT, compare, natural
 from hoare2.logic.binding import applied, fresh, names
+from hoare2.logic.declarations import Declaration
 from hoare2.logic.sorts import NAT
-from hoare2.logic.terms import FALSE, TRUE, Term, Variable, conjoin, conjuncts, negate, var
+from hoare2.logic.terms import FALSE, TRUE, Term, Variable, conjuncts, var
 
-GOAL = "goal"
+GOAL = "the goal"
+Source = str | Declaration
 
 
 class Assertion(NamedTuple):
-    """`source` names the fact or the declaration that it comes from, if there is one."""
+    """`source` is the name of the fact, or the declaration, on whose word it is true; empty if it needs none."""
 
     formula: Term
-    source: str = ""
+    source: Source = ""
 
 
 class Sequent(NamedTuple):
@@ -26,7 +28,7 @@ class Sequent(NamedTuple):
 
     assertions: list[Assertion]
     solution: dict[Variable, Term]
-    solved_by: dict[Variable, str]
+    solved_by: dict[Variable, Source]
 
 
 def opened(goal: Term, taken: Container[str]) -> tuple[list[Term], list[Term], Term]:
@@ -51,7 +53,7 @@ def opened(goal: Term, taken: Container[str]) -> tuple[list[Term], list[Term], T
 def solved(assertions: Iterable[Assertion], normal: Normalizer) -> Sequent:
     """Use up each equation `x = t`: known equal terms become one term, which unfolding and instances then share."""
     solution: dict[Variable, Term] = {}
-    solved_by: dict[Variable, str] = {}
+    solved_by: dict[Variable, Source] = {}
     mentioned: set[Variable] = set()
     kept: list[Assertion] = []
     for formula, source in assertions:
@@ -91,7 +93,3 @@ def _definition(formula: Term) -> tuple[Term, Term] | None:
         if variable.op == "var" and variable.data not in value.free:
             return variable, value
     return None
-
-
-def denied(premises: list[Term], conclusion: Term) -> Assertion:
-    return Assertion(conjoin(*premises, negate(conclusion)), GOAL)

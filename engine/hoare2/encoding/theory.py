@@ -1,23 +1,21 @@
 """What is known of the terms in a query: unfoldings, promises, statements and instances.
 
-Every formula added here is true of all values of its variables, so which are added decides only
-what can be proved. The exceptions are witnesses, which are fresh, and the statements of `param`s,
-`val`s and axioms, which are assumed.
+Every formula added here is true of all values of its variables, given its source, so which are
+added decides only what can be proved. Witnesses are the exception, and they are fresh.
 """
 
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
-from typing import NamedTuple
 
 from hoare2.encoding.background import relevant, stated
 from hoare2.encoding.laws import Law, call_laws, list_laws, power_laws
 from hoare2.encoding.normal import Normalizer, instantiate
 from hoare2.encoding.operators import NOUGHT, compare, disjoin, same
 from hoare2.encoding.quantifiers import ASSERTED, DENIED, GroundTerms, natively, prenex, survey
-from hoare2.encoding.sequents import Assertion
+from hoare2.encoding.sequents import Assertion, Source
 from hoare2.kernel.goals import Context
 from hoare2.logic.declarations import Declaration
 from hoare2.logic.sorts import NAT
@@ -29,44 +27,68 @@ _MOST_INSTANCES = 2000
 _MOST_STATEMENTS = 200
 
 
-class Universal(NamedTuple):
-    """A `forall` that is true if `condition` is, on the word of `origin` if it has one."""
-
-    formula: Term
-    condition: Term
-    origin: Declaration | None
-
-
 class Theory:
-    """With `general`, lemmas, axioms and quantified statements take part."""
+    """Recursive definitions are unfolded to `depth`. Of the `background`, what is relevant is stated."""
 
-    def __init__(self, context: Context, usable: Usable, normal: Normalizer, depth: int, general: bool) -> None:
-        self.assertions: dict[Term, str] = {}
-        self.uses: set[Declaration] = set()
+    def __init__(
+        self, context: Context, usable: Usable, normal: Normalizer, depth: int, background: Sequence[Declaration]
+    ) -> None:
+        self.assertions: dict[Term, Source] = {}
+        self.deepens = False
+        """Whether a greater depth would add anything."""
         self._context, self._usable, self._normal = context, usable, normal
-        self._depth, self._general = depth, general
+        self._depth, self._background = depth, background
         self._asked = dict(context.unfolding)
-        self._background = [d for d in context.declaration.background if general or d.kind == "param"]
         self._pending: deque[tuple[Term, int]] = deque()
         self._seen: dict[Term, int] = {}
         self._present: dict[Declaration, list[Reference]] = {}
         self._stated: set[Reference] = set()
-        self._universals: dict[Term, Universal] = {}
+        self._universals: dict[Term, Source | None] = {}
+        """Each with the source of its truth; None if it may as well be false."""
         self._functions: list[Term] = []
         self._ground = GroundTerms()
         self._witnesses = self._unfoldings = self._instances = 0
         self._needs_lifting = False
 
-    def add(self, formula: Term, level: int = 0, source: str = "", origin: Declaration | None = None) -> None:
+    @property
+    def atoms(self) -> list[Term]:
+        return list(self._seen)
+
+    @property
+    def general(self) -> bool:
+        """Whether there is anything to instantiate."""
+        return bool(self._functions or any(self._worthwhile()))
+
+    def listed(self) -> list[Assertion]:
+        return [Assertion(*pair) for pair in self.assertions.items()]
+
+    def add(self, formula: Term, level: int = 0, source: Source = "") -> None:
         """Assert a normal formula, whose calls have come from `level` unfoldings."""
         if formula is not TRUE and formula not in self.assertions:
-            self.assertions[formula] = origin.name if origin else source
-            if origin:
-                self.uses.add(origin)
+            self.assertions[formula] = source
             self._pending.append((formula, level))
+
+    def state(self, reference: Reference) -> None:
+        """Assert what a declaration says: a lemma or an axiom itself, and of a global that it has its type."""
+        declaration = reference.declaration
+        if reference in self._stated or not self._may_use(declaration):
+            return
+        if reference.sorts and len(self._stated) > _MOST_STATEMENTS:
+            return
+        self._stated.add(reference)
+        formulas = stated(reference, self._normal)
+        if formulas and (declaration.kind in ("param", "val", "axiom") or self._usable(declaration)):
+            for formula in formulas:
+                if formula.op != "forall":
+                    self.add(formula, source=declaration)
+                elif self._universals.get(formula) is None:
+                    self._universals[formula] = declaration
+                    if formula in self._seen:
+                        self.add(formula, source=declaration)
 
     def close(self) -> None:
         """Add all that follows without instantiating anything."""
+        known = -1
         while self._pending:
             while self._pending:
                 formula, level = self._pending.popleft()
@@ -75,40 +97,38 @@ class Theory:
                     self._visit(atom, polarity, level)
                 for term in found.references:
                     self._meet(term.data)
-            for reference in list(relevant(self._background, self._present, self._normal)):
-                self._state(reference)
+            if known < (known := sum(map(len, self._present.values()))):
+                for reference in list(relevant(self._background, self._present, self._normal)):
+                    self.state(reference)
 
     def instantiate(self) -> None:
         """One round: every universal formula, and every `fun`, at the terms that are there now."""
         level, normal = max(self._depth - 1, 0), self._normal
-        for formula, condition, origin in self._worthwhile():
+        for formula, condition, source in list(self._worthwhile()):
             variables, body = prenex(formula)
             for values in self._ground.choices(variables, body)[: max(_MOST_INSTANCES - self._instances, 0)]:
                 instance = instantiate(normal, body, {x.data: v for x, v in zip(variables, values, strict=True)})
                 instance = implies(condition, instance)
                 self._instances += instance not in self.assertions
-                self.add(instance, level, origin=origin)
+                self.add(instance, level, source)
         for function in self._functions:
             for argument in self._ground.arguments_of(function.sort):
                 self.add(same(app(function, argument), normal.apply(function, [argument])), level)
         self.close()
 
     def quantify(self) -> None:
-        """Hand the universal formulas themselves to the solver."""
-        for formula, condition, origin in self._worthwhile():
-            self.add(implies(condition, natively(formula)), origin=origin)
-        self._pending.clear()
+        """Hand the universal formulas themselves to the solver. Nothing is added after this."""
+        for formula, condition, source in self._worthwhile():
+            self.assertions.setdefault(implies(condition, natively(formula)), source)
 
-    def listed(self) -> list[Assertion]:
-        return [Assertion(*pair) for pair in self.assertions.items()]
-
-    def _worthwhile(self) -> Iterator[Universal]:
-        """A function's promise of a lifting helps only where some lifting is to be shown."""
-        for universal in list(self._universals.values()):
-            if self._needs_lifting or not _only_lifts(universal.formula):
-                yield universal
+    def _worthwhile(self) -> Iterator[tuple[Term, Term, Source]]:
+        """Universal formulas, each true if its condition is. A promise of a lifting helps only to show another."""
+        for formula, source in self._universals.items():
+            if self._needs_lifting or not _only_lifts(formula):
+                yield (formula, formula, "") if source is None else (formula, TRUE, source)
 
     def _may_use(self, declaration: Declaration) -> bool:
+        """In its own proof a declaration is an unknown function: its type is no axiom, and it is not unfolded."""
         return declaration is not self._context.declaration and declaration.name not in self._context.hidden
 
     def _meet(self, reference: Reference) -> None:
@@ -116,29 +136,16 @@ class Theory:
         if reference not in others:
             others.append(reference)
             if reference.declaration.kind != "def":
-                self._state(Reference(reference.declaration, reference.sorts))
-
-    def _state(self, reference: Reference) -> None:
-        declaration = reference.declaration
-        if reference in self._stated or not self._may_use(declaration):
-            return
-        if reference.sorts and len(self._stated) > _MOST_STATEMENTS:
-            return
-        self._stated.add(reference)
-        formulas = [f for f in stated(reference, self._normal) if self._general or not survey(f).quantified]
-        if formulas and (declaration.kind in ("param", "val", "axiom") or self._usable(declaration)):
-            for formula in formulas:
-                if formula.op == "forall":
-                    self._universals.setdefault(formula, Universal(formula, TRUE, declaration))
-                elif formula.op != "holds" or formula.args[0].op == "list" or self._general:
-                    self.add(formula, origin=declaration)
+                self.state(Reference(reference.declaration, reference.sorts))
 
     def _visit(self, atom: Term, polarity: int, level: int) -> None:
         before = self._seen.get(atom, 0)
         self._seen[atom], new = before | polarity, polarity & ~before
-        if atom.op == "forall" and new & ASSERTED:
-            condition = TRUE if atom in self.assertions else atom
-            self._universals.setdefault(atom, Universal(atom, condition, None))
+        if atom.op == "forall":
+            if (source := self._universals.get(atom)) is not None:
+                self.add(atom, level, source)
+            elif new & ASSERTED:
+                self._universals[atom] = self.assertions.get(atom)
         if new & DENIED:
             self._deny(atom, level)
         if before:
@@ -169,27 +176,28 @@ class Theory:
             self._needs_lifting = True
 
     def _witness(self, variable: Term) -> Term:
+        """No name of the user's holds a space."""
         self._witnesses += 1
-        return var(f"!{variable.data.name}{self._witnesses}!", variable.sort)
+        return var(f"some {variable.data.name} {self._witnesses}", variable.sort)
 
     def _call(self, call: Term, function: Declaration, level: int) -> None:
-        if not self._may_use(function) or (function.kind != "def" and function not in self._asked):
+        visible = function.kind == "def" or function.transparent or function in self._asked
+        if not visible or not self._may_use(function):
             return
-        trusted = function.recursion != "measure"
+        # A promise must be proved first, and so must a measure: the equation of an endless function may be false.
         laws = call_laws(call, self._normal)
-        doubtful = any(not (law.unfolds and trusted) for law in laws)
-        if doubtful and not self._usable(function):
-            laws, doubtful = tuple(law for law in laws if law.unfolds and trusted), False
-        depth = max(self._depth, self._asked.get(function, 0))
-        self._follow(laws, level, depth, function, doubtful or function.kind != "def")
+        certain = tuple(law for law in laws if law.unfolds and function.recursion != "measure")
+        if certain != laws and not self._usable(function):
+            laws = certain
+        self._follow(laws, level, max(self._depth, self._asked.get(function, 0)), function)
 
-    def _follow(
-        self, laws: tuple[Law, ...], level: int, depth: int, function: Declaration | None = None, used: bool = False
-    ) -> None:
+    def _follow(self, laws: tuple[Law, ...], level: int, depth: int, source: Source = "") -> None:
         for formula, unfolds, free in laws:
-            if self._unfoldings < _MOST_UNFOLDINGS and (free or level + unfolds <= depth):
+            if unfolds and not free and level >= depth:
+                self.deepens = True
+            elif self._unfoldings < _MOST_UNFOLDINGS and (free or level <= depth):
                 self._unfoldings += unfolds
-                self.add(formula, level + (not free), function.name if function else "", function if used else None)
+                self.add(formula, level + (not free), source)
 
 
 @lru_cache(maxsize=1 << 10)

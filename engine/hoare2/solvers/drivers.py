@@ -13,6 +13,7 @@ from hoare2.solvers.requests import Answer, Request, SolverError, query_text
 from hoare2.solvers.sexpressions import SExpression
 
 _END = "end of reply"
+_MOST_SECONDS = {"glance": 0.05, "quick": 1.0}
 _NAMED = re.compile(r":named\s+(\|[^|]*\||[^\s()]+)")
 
 
@@ -88,7 +89,7 @@ class Resident(Driver):
     """Of the time limit. An idle machine spends them about five times as fast."""
 
     def _budget(self, request: Request, seconds: float) -> str:
-        seconds = min(seconds, 1.0) if request.effort == "quick" else seconds
+        seconds = min(seconds, _MOST_SECONDS.get(request.effort, seconds))
         return _limit(round(min(seconds * self.units_per_second, 2**31 - 1)) or 1)
 
     def _ask(self, text: str, deadline: Deadline) -> SExpression:
@@ -106,7 +107,7 @@ class Cvc5(Resident):
 
     def solve(self, request: Request, seconds: float, deadline: Deadline) -> Answer:
         query = f"(set-option :seed {self.seed})\n{query_text(request)}"
-        if request.effort == "quick":
+        if request.effort != "full":
             return self._afresh(self._budget(request, seconds) + query, request, deadline)
         instantiate = "(set-option :enum-inst true)\n"
         answer = self._afresh(instantiate + self._budget(request, seconds) + query, request, deadline)
@@ -133,7 +134,7 @@ class Z3(Resident):
         if not request.core:
             with suppress(SolverError):  # if the fault is the query's, it comes up again below
                 result = self._glance(request.script, deadline)
-                if result == "unsat" or (result == "sat" and not request.values):
+                if result == "unsat" or (not request.values and (result == "sat" or request.effort == "glance")):
                     return Answer(result, self.name)
         self.start()
         self._blank = False
@@ -150,7 +151,7 @@ class Z3(Resident):
         self.start()
         reset = "" if self._blank else "(reset)\n(set-option :produce-unsat-cores false)\n"
         self._blank = False
-        check = f"{_limit(self.units_per_second // 20)}(check-sat)\n{_limit(0)}"
+        check = f"{_limit(round(self.units_per_second * _MOST_SECONDS['glance']))}(check-sat)\n{_limit(0)}"
         result = verdict(self._ask(f"{reset}(push)\n{script}\n{check}(pop)\n", deadline))
         self._blank = True
         return result

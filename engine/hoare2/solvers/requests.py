@@ -22,7 +22,7 @@ class Request(NamedTuple):
     """Declarations and assertions, without `set-logic` or `check-sat`."""
 
     effort: str = "quick"
-    """"quick" is a small, fixed budget of resources; "full" is one that grows with the time limit."""
+    """A budget of resources: "glance" is tiny, "quick" is small, and "full" grows with the time limit."""
 
     values: Sequence[str] = ()
     """Terms to evaluate in the model, if there is one."""

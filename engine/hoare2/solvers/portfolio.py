@@ -1,0 +1,137 @@
+"""The queries that are tried for an obligation, cheapest first, and the solvers that get them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from hoare2.encoding.problem import Problem
+from hoare2.encoding.sequents import Source
+from hoare2.encoding.smtlib import Script
+from hoare2.encoding.theory import Theory
+from hoare2.kernel.derivation import Attempt
+from hoare2.logic.declarations import Declaration
+from hoare2.logic.terms import Term
+from hoare2.solvers.requests import Answer, Request, query_text
+
+Ask = Callable[[str, Request], Answer]
+
+_QUICK_SHARE, _FULL_SHARE = 0.5, 0.4
+"""Of an obligation's time limit, what one query may take."""
+
+_CANDIDATE = "the goal does not follow from the facts as far as they were unfolded and instantiated"
+
+
+class Query(NamedTuple):
+    """If the assertions have no model, the obligation holds."""
+
+    assertions: dict[Term, Source]
+    text: str
+
+
+def query(theory: Theory) -> Query:
+    return Query(dict(theory.assertions), Script(list(theory.assertions)).text)
+
+
+def cheap_queries(problem: Problem) -> Iterator[Query]:
+    """Each assumes more than the one before, so a proof rests on a lemma or an axiom only if it needs one."""
+    theory = problem.theory(depth=1)
+    yield query(theory)
+    if theory.deepens:
+        theory = problem.theory(depth=2)
+        yield query(theory)
+    if theory.general:
+        theory.instantiate()
+        yield query(theory)
+        theory.instantiate()
+        yield query(theory)
+    statements = [d for d in problem.obligation.context.declaration.background if d.is_statement]
+    for presumed in sorted({statement.presumed for statement in statements}):
+        theory = problem.theory(depth=2, rounds=1, statements=True, presumed=presumed)
+        yield query(theory)
+        theory.instantiate()
+        yield query(theory)
+
+
+def costly_queries(problem: Problem) -> Iterator[Query]:
+    yield query(problem.theory(depth=4, rounds=3, statements=True))
+    theory = problem.theory(depth=2, rounds=1, statements=True)
+    theory.quantify()
+    yield query(theory)
+
+
+class Portfolio:
+    """The work on one obligation. The later solvers get what the first leaves undecided."""
+
+    def __init__(self, problem: Problem, ask: Ask, solvers: tuple[str, ...], seconds: float) -> None:
+        self._problem, self._ask, self._solvers, self._limit = problem, ask, solvers, seconds
+        self._spent = 0.0
+        self._answers: dict[str, tuple[Query, Answer]] = {}
+        self._query, self._answer = Query({}, ""), Answer("unknown", solvers[0])
+
+    @property
+    def settled(self) -> bool:
+        return self._answer.result in ("unsat", "error")
+
+    def try_cheaply(self) -> None:
+        for each in cheap_queries(self._problem):
+            if each.text not in self._answers:
+                self._try(self._solvers[0], each, "quick")
+                if self.settled or self._answer.reason == "timeout":
+                    return
+
+    def try_hard(self) -> None:
+        """A query that has a model is given to no other solver, and with no more effort."""
+        undecided = [each for each, answer in self._answers.values() if answer.result == "unknown"]
+        for each in dict.fromkeys(q.text for q in (*undecided[:1], *undecided[-1:])):
+            self._by_all(self._answers[each][0])
+        if not self.settled:
+            for costly in costly_queries(self._problem):
+                if costly.text not in self._answers:
+                    self._by_all(costly)
+                if self.settled:
+                    return
+
+    def ask(self, request: Request) -> Answer:
+        """A question on the side, such as for a model."""
+        return self._ask(self._solvers[0], request._replace(seconds=request.seconds or self._limit * _QUICK_SHARE))
+
+    def needed(self) -> list[Source]:
+        """The sources in an unsatisfiable core of the query that gave the proof; all of them, if none is found."""
+        formulas, sources = list(self._query.assertions), list(self._query.assertions.values())
+        request = Request(Script(formulas, named=True).text, "full", core=True, seconds=self._limit * _FULL_SHARE)
+        answer = self._ask(self._answer.solver, request)
+        core = set(answer.core)
+        return [source for i, source in enumerate(sources) if answer.result != "unsat" or f"a{i}" in core]
+
+    def attempt(self) -> Attempt:
+        answer = self._answer
+        result = {"unsat": "proved", "error": "error"}.get(answer.result, "unknown")
+        reason = _CANDIDATE if answer.result == "sat" else answer.reason
+        script, uses = query_text(Request(self._query.text)), self._uses() if result == "proved" else frozenset()
+        return Attempt(self._problem.obligation, result, answer.solver, self._spent, script, reason, uses)
+
+    def _uses(self) -> frozenset[Declaration]:
+        """Where a report would name an assumption, it is worth a core to leave out those that were not needed."""
+        uses = {source for source in self._query.assertions.values() if isinstance(source, Declaration)}
+        statements = {declaration for declaration in uses if declaration.is_statement}
+        background = self._problem.obligation.context.declaration.background
+        if len(statements) > 1 and any(d.kind == "axiom" or d.presumed for d in background):
+            uses -= statements.difference(self.needed())
+        return frozenset(uses)
+
+    def _by_all(self, each: Query) -> None:
+        for solver in self._solvers:
+            if self.settled or self._spent >= self._limit:
+                return
+            self._try(solver, each, "full")
+            if self._answer.result == "sat":
+                return
+
+    def _try(self, solver: str, each: Query, effort: str) -> None:
+        share = _QUICK_SHARE if effort == "quick" else _FULL_SHARE
+        seconds = min(self._limit * share, self._limit - self._spent)
+        if seconds > 0:
+            self._query, self._answer = each, self._ask(solver, Request(each.text, effort, seconds=seconds))
+            self._answers[each.text] = each, self._answer
+            self._spent += self._answer.seconds
