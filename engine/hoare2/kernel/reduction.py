@@ -92,8 +92,8 @@ def _float(term: Term) -> Term | None:
 
 
 def _erase(term: Term) -> Term | None:
-    """`(e : T)` is `e`."""
-    return term.args[0] if term.op == "as" else None
+    """`(e : T)` is `e`, and so is `e` under a `trust`."""
+    return term.args[0] if term.op == "as" else term.args[1] if term.data == "trust" else None
 
 
 def reduce(goal: Typing, side: int, law: str) -> Term | None:

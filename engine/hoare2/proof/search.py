@@ -49,7 +49,7 @@ class Search:
         chosen = self._step(fresh, quick=False, compare=True)
         if chosen.rule is None:
             return self._solve(node, quick=False)
-        return chosen if chosen.rule == "Assume" else fresh.apply(chosen.rule, *chosen.arguments)
+        return fresh.apply(chosen.rule, *chosen.arguments)
 
     def auto(self, node: Derivation, quick: bool = False) -> Derivation:
         """Finish every open leaf and keep the rest. With `quick`, only the cheap attempts are made."""
@@ -102,12 +102,10 @@ class Search:
             return structural
         if _parted(goal) and (absurd := self.auto(node.apply("Absurd"), quick=True)).status == "proved":
             return absurd
-        applied = _first(node, typing_moves(goal, self._together))
-        if applied.rule == "Assume" and "trust" in (goal.left.data, goal.right.data) and len(applied.premises) > 1:
-            trusted, rest = applied.premises
-            if (proved := self._solve(trusted, quick=True)).status == "proved":
-                return applied.with_premises([proved, rest])
-        return applied
+        trusted = goal.left.data == goal.right.data == "trust"
+        if trusted and (without := self.auto(node.apply("ARed", "erase"), quick)).status == "proved":
+            return without
+        return _first(node, typing_moves(goal, self._together))
 
     def _best(self, candidates: list[Derivation], quick: bool) -> Derivation | None:
         """The first that can be finished; or else one with a counterexample, to explain the failure."""
