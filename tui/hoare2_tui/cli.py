@@ -40,7 +40,8 @@ _ARGUMENTS: dict[str, dict[str, Any]] = {
     "--play": {"action": "store_true", "help": "show the steps in the explorer"},
     "--format": {"choices": ("text", "latex", "html"), "default": "text", "help": "(default: text)"},
     "--param": {"metavar": "NAME=VALUE", "action": "append", "default": [], "help": "the value of a `param`"},
-    "--seed": {"metavar": "N", "type": int, "help": "makes the random choices repeatable"},
+    "--seed": {"metavar": "N", "type": int, "default": 0, "help": "seeds the random choices (default: 0)"},
+    "--steps": {"metavar": "N", "type": _count, "help": "the step limit of a computation in C"},
     "--samples": {"metavar": "N", "type": _count, "help": "how many samples to draw"},
     "--exact": {"action": "store_true", "help": "compute a whole finite distribution"},
     "--solver": {"help": "z3, cvc5, yices, or a command that reads SMT-LIB (default: z3, then cvc5)"},
@@ -50,15 +51,16 @@ _ARGUMENTS: dict[str, dict[str, Any]] = {
     "--no-session": {"action": "store_true", "help": "neither read nor write a proof session"},
     "-L": {"dest": "search_path", "metavar": "DIR", "action": "append", "default": [], "help": "a folder of imports"},
 }
-_PROVING = "--solver --timeout --jobs -L --session --no-session"
+_SOLVING = "--solver --timeout --jobs -L"
+_PROVING = f"{_SOLVING} --session --no-session"
 _COMMANDS = {
     "explore": ("explorer.main", f"file --manual {_PROVING}", "step through the proofs of a file (the default)"),
     "check": ("checking.check", f"files --json --allow-assume --dump-smt {_PROVING}", "check files"),
     "shell": ("shell.shell", f"file --manual --allow-assume {_PROVING}", "the explorer's commands, one a line"),
     "replay": ("shell.replay", f"file --play --allow-assume {_PROVING}", "re-run a proof session"),
     "export": ("shell.export", f"file name --format {_PROVING}", "print a derivation as text, LaTeX or HTML"),
-    "run": ("running.run", "file expression --param --seed --samples --exact --json -L", "evaluate an expression"),
-    "test": ("running.test", "file name --param --seed --samples --json -L", "look for inputs that refute a type"),
+    "run": ("running.run", "file expression --param --seed --samples --steps --exact --json -L", "evaluate an expression"),
+    "test": ("running.test", f"file name --param --seed --json {_SOLVING}", "look for inputs that refute a type"),
     "translate": ("cli.translate", "file -L", "print the embedding of a DFuzz file as .h2"),
 }
 
