@@ -103,7 +103,8 @@ def typed_call(context: Context, term: Term) -> bool:
     """Whether the term is a call with a premise to check or a promise to use."""
     if term.op != "app" or (type_ := type_of(context, term.args[0], term.args[0])) is None:
         return False
-    return not is_simple(type_) or any(arg.sort.holds("->", "M") and busy(context, arg) for arg in term.args[1:])
+    later = (arg for arg in term.args[1:] if arg.sort.holds("->", "M"))
+    return not is_simple(shape(type_)) or any(busy(context, arg) for arg in later)
 
 
 def busy(context: Context, term: Term) -> bool:
@@ -111,7 +112,7 @@ def busy(context: Context, term: Term) -> bool:
     for part in subterms(term):
         if part.op == "app":
             type_ = type_of(context, part.args[0], part.args[0])
-            if type_ is None or not is_simple(type_):
+            if type_ is None or not is_simple(shape(type_)):
                 return True
         elif part.op in ("nat", "as", *HINTS):
             return True

@@ -49,9 +49,10 @@ def absurd(goal: Typing | Subtyping) -> Premises:
     ---
     G ⊢ J
     """
-    return obligation(
-        goal.context, FALSE, goal.span, "impossible", "the two runs must not be able to get here together"
-    )
+    why = "the two runs must not be able to get here together"
+    if isinstance(goal, Typing) and goal.left is not goal.right:
+        why = "nothing relates what the two runs do next, so they must not be able to get here together"
+    return obligation(goal.context, FALSE, goal.span, "impossible", why)
 
 
 def _knowing(goal: Goal, context: Context, label: str = "") -> Goal:
