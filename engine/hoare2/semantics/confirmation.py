@@ -16,7 +16,7 @@ from hoare2.semantics.evaluator import Evaluator
 from hoare2.semantics.lifting import Excess
 from hoare2.semantics.partiality import Call, Done, Then, finish
 from hoare2.semantics.relations import Argument, Violation, binding, passed, violation
-from hoare2.semantics.truth import Undecided
+from hoare2.semantics.truth import LIMITS, Undecided
 from hoare2.semantics.values import Environment, Value
 
 _LISTED = 6
@@ -109,7 +109,7 @@ def confirm(declaration: Declaration, values: Mapping[Variable, Value], evaluato
         if not all(satisfied(evaluator, reference) for reference in assumptions(declaration)):
             return []
         if declaration.is_statement:
-            return _confirm_statement(declaration, values, evaluator)
+            return refute_statement(declaration, values, evaluator)
         runs = start(evaluator, declaration)
         for name in binder_names(declaration):
             left = _look_up(values, name, LEFT)
@@ -121,7 +121,7 @@ def confirm(declaration: Declaration, values: Mapping[Variable, Value], evaluato
             runs = runs.given(name, left, right)
         found = runs.violation(evaluator)
         return describe(declaration, found) if found else []
-    except (Undecided, RecursionError, OverflowError):
+    except LIMITS:
         return []
 
 
@@ -130,14 +130,15 @@ def _look_up(values: Mapping[Variable, Value], name: str, side: int) -> Value | 
     return next((values[key] for key in keys if key in values), None)
 
 
-def _confirm_statement(lemma: Declaration, values: Mapping[Variable, Value], evaluator: Evaluator) -> list[str]:
+def refute_statement(lemma: Declaration, values: Mapping[Variable, Value], evaluator: Evaluator) -> list[str]:
+    """A sentence if the lemma is false of these values, and none if it is true. Raises `Undecided`."""
     formula, chosen = lemma.claim, {}
     while formula.op == "forall":
         variable, body = formula.args[0].args
         if (value := _look_up(values, variable.data.name, BARE)) is None:
             break
         formula, chosen[variable.data] = body, value
-    if evaluator.truth(formula, chosen) is not False:
+    if evaluator.evaluate(formula, chosen):
         return []
     where = _listing((variable.name, value) for variable, value in chosen.items())
     return [f"{lemma.name} is false{f' with {where}' if where else ''}."]
@@ -150,11 +151,13 @@ def _listing(values: Iterable[tuple[str, Value]]) -> str:
 def describe(declaration: Declaration, found: Violation) -> list[str]:
     """What each run gives, by the arguments in which they differ; then what the type has against that."""
     differing = [a for a in found.arguments if show_value(a.left) != show_value(a.right)]
-    one = _listing((a.name, a.left) for a in differing)
+    one = _listing((a.name, a.left) for a in differing or found.arguments)
     two = _listing((a.name, a.right) for a in differing)
-    openings = (f"With {one}", f"with {two}") if differing else ("In run 1", "in run 2")
-    left, right = _outcome(found.left), _outcome(found.right)
-    return [f"{openings[0]}, {declaration.name} {left}; {openings[1]}, it {right}.", _reason(found)]
+    name, left, right = declaration.name, _outcome(found.left), _outcome(found.right)
+    if differing:
+        return [f"With {one}, {name} {left}; with {two}, it {right}.", _reason(found)]
+    gives = f"{name} {left}" if left == right else f"{name} {left} in run 1, and {right} in run 2"
+    return [f"With {one}, {gives}." if one else f"Both runs were made: {gives}.", _reason(found)]
 
 
 def _outcome(value: Value) -> str:
@@ -164,13 +167,15 @@ def _outcome(value: Value) -> str:
             return f"gives {show_value(done.value)}" if done else "never finishes"
         if not isinstance(value, Finite | Bound):
             return f"gives {show_value(value)}"
+        if len(value.weights) == 1:
+            return f"always draws {show_value(*value.weights)}"
         chances = [f"{show_value(drawn)} with probability {show_value(p)}" for drawn, p in value.weights.items()]
     except Undecided:
         return "gives a distribution"
     return f"draws {' or '.join(chances)}" if len(chances) <= 3 else f"draws one of {len(chances)} values"
 
 
-def show_event(outcomes: list[Value]) -> str:
+def _event(outcomes: list[Value]) -> str:
     more = f", and {len(outcomes) - _LISTED} more" if len(outcomes) > _LISTED else ""
     listed = ", ".join(map(show_value, outcomes[:_LISTED]))
     return f"the result is {listed}" if len(outcomes) == 1 else f"the result is one of {listed}{more}"
@@ -187,6 +192,6 @@ def _reason(found: Violation) -> str:
     there = show_value(sum(other.weights[value] for value in cause.partners))
     epsilon, delta = (show_value(index, True) for index in found.indices)
     return (
-        f"In run {cause.side} {show_event(cause.event)} with probability {here}; in run {3 - cause.side} a related "
+        f"In run {cause.side} {_event(cause.event)} with probability {here}; in run {3 - cause.side} a related "
         f"result has probability {there}; and {here} > exp {epsilon} * {there} + {delta}."
     )

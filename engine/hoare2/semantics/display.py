@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from decimal import Context, Decimal
 from fractions import Fraction
 
+from hoare2.logic.printer import show
 from hoare2.logic.sorts import LIST
 from hoare2.semantics.distributions import Bound, Finite, Noise, Weights
-from hoare2.semantics.partiality import Call, Done, Then
-from hoare2.semantics.reals import Interval, bounds, divide
-from hoare2.semantics.values import Atom, Data, Table, Value, to_list
+from hoare2.semantics.partiality import DIVERGENCE, Call, Done, Then
+from hoare2.semantics.reals import Interval, Real, bounds, divide, is_number
+from hoare2.semantics.values import Atom, Data, Formula, Table, Value, from_list, to_list
 
 _DIGITS = Context(prec=6)
 
@@ -21,14 +23,33 @@ def show_value(value: Value, operand: bool = False) -> str:
     return f"({text})" if operand and not plain else text
 
 
+def show_draw(value: Value) -> str:
+    """A sampled value, whose long fractions are cut to six digits."""
+
+    def cut(number: Real) -> Real:
+        long = isinstance(number, Fraction) and number.denominator > 10**6
+        return _DIGITS.divide(number.numerator, number.denominator) if long else number
+
+    return show_value(with_numbers(value, cut))
+
+
+def with_numbers(value: Value, change: Callable[[Real], Value]) -> Value:
+    """The value with each of its numbers replaced, from left to right."""
+    if not isinstance(value, Data):
+        return change(value) if is_number(value) else value
+    if value.constructor.datatype is LIST:
+        return from_list([with_numbers(item, change) for item in to_list(value)])
+    return Data(value.constructor, tuple([with_numbers(field, change) for field in value.fields]))
+
+
 def _text(value: Value, depth: int) -> str:
     if isinstance(value, bool):
         return "true" if value else "false"
     if isinstance(value, int | Fraction):
         whole, parts = Decimal(value.numerator), Decimal(value.denominator)  # str refuses a long int
         return f"{whole}" if parts == 1 else f"{whole}/{parts}"
-    if isinstance(value, float):
-        return f"{value:.6g}"
+    if isinstance(value, Decimal):
+        return f"{value:g}"
     if isinstance(value, Interval):
         low, high = bounds(value)
         middle = Fraction() if low <= 0 <= high else (low + high) / 2
@@ -37,6 +58,8 @@ def _text(value: Value, depth: int) -> str:
         return value.sort.lstrip("'") + f"_{value.number + 1}"
     if isinstance(value, Data):
         return _data(value)
+    if isinstance(value, Formula):
+        return show(value.code)
     if isinstance(value, Table):
         name = "xyz"[depth % 3] + "'" * (depth // 3)
         cases = [(show_value(key), _text(result, depth + 1), callable(result)) for key, result in value.entries]
@@ -51,6 +74,8 @@ def _text(value: Value, depth: int) -> str:
         return _choice(value.weights)
     if isinstance(value, Done):
         return f"cunit {show_value(value.value, True)}"
+    if value is DIVERGENCE:
+        return "<never finishes>"
     if isinstance(value, Bound | Noise):
         return "<distribution>"
     return "<computation>" if isinstance(value, Then | Call) else "<function>"

@@ -36,16 +36,28 @@ class Finite:
         return list(self.weights), list(accumulate(map(float, self.weights.values())))
 
     def sample(self, random: Random) -> Value:
-        if len(self.weights) == 1:
-            return next(iter(self.weights))
         values, totals = self._cumulative
         return random.choices(values, cum_weights=totals)[0]
 
 
-class Noise:
-    """A continuous distribution, sampled in floating point."""
+class _Point(Finite):
+    """Sampling makes one for each `munit`, so its value is not hashed until the weights are wanted."""
 
-    def __init__(self, name: str, sample: Callable[[Random], float]) -> None:
+    def __init__(self, value: Value) -> None:
+        self._value = value
+
+    @cached_property
+    def weights(self) -> Weights:  # type: ignore[override]
+        return {self._value: 1}
+
+    def sample(self, random: Random) -> Value:
+        return self._value
+
+
+class Noise:
+    """A continuous distribution. A sample is drawn in floating point, and is exact from then on."""
+
+    def __init__(self, name: str, sample: Callable[[Random], Real]) -> None:
         self.name = name
         self.sample = sample
 
@@ -86,4 +98,4 @@ Distribution: TypeAlias = Finite | Noise | Bound
 
 
 def point(value: Value) -> Finite:
-    return Finite(((value, 1),))
+    return _Point(value)

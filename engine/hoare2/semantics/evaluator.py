@@ -15,7 +15,7 @@ from hoare2.semantics.domains import Domains, default
 from hoare2.semantics.partiality import Call, Done, Then
 from hoare2.semantics.primitives import Expectation, curried, expectation, primitive
 from hoare2.semantics.relations import equal_at, violation
-from hoare2.semantics.truth import Exhausted, Undecided, decide, first
+from hoare2.semantics.truth import Exhausted, Undecided, decide, first, reason_for
 from hoare2.semantics.values import Data, Environment, Value, equal
 
 Code: TypeAlias = Callable[[Environment], Value]
@@ -72,7 +72,8 @@ class Evaluator:
     ) -> None:
         self.oracle = oracle
         self.domains = domains or Domains()
-        self.steps = self.steps_left = steps
+        self.steps = self._last_step = steps
+        self.steps_taken = 0
         self._expect = expect
         self._codes: dict[tuple[Term, int], Code] = {}
         self._globals: dict[Reference, Value] = {}
@@ -86,7 +87,7 @@ class Evaluator:
         try:
             return self.code(term, side)(dict(values or {}))
         except (RecursionError, OverflowError) as limit:
-            raise Exhausted("the calls nest too deeply or a number is too large") from limit
+            raise Exhausted(reason_for(limit)) from limit
 
     def truth(self, formula: Term, values: Mapping[Variable, Value] | None = None) -> bool | None:
         """True or False only if that is certain."""
@@ -98,11 +99,11 @@ class Evaluator:
         return decide(lambda: not violation(self, type_, left, right, values or {}))
 
     def restart(self) -> None:
-        self.steps_left = self.steps
+        self._last_step = self.steps_taken + self.steps
 
     def step(self) -> None:
-        self.steps_left -= 1
-        if self.steps_left < 0:
+        self.steps_taken += 1
+        if self.steps_taken > self._last_step:
             raise Exhausted(f"the limit of {self.steps:,} steps is reached")
 
     def value_of(self, reference: Reference, side: int = LEFT) -> Value:

@@ -28,8 +28,8 @@ def laplace(rate: Real, centre: Real) -> Distribution:
     if rate <= 0:
         return point(0)
 
-    def sample(random: Random) -> float:
-        return float(centre) + (random.expovariate(1) - random.expovariate(1)) / float(rate)
+    def sample(random: Random) -> Real:
+        return centre + reals.divide(Fraction(random.expovariate(1) - random.expovariate(1)), rate)
 
     return Noise("lap", sample)
 
@@ -37,12 +37,9 @@ def laplace(rate: Real, centre: Real) -> Distribution:
 def gauss(epsilon: Real, delta: Real, sensitivity: Real, centre: Real) -> Distribution:
     if not (0 < epsilon < 1 and 0 < delta < 1 and sensitivity > 0):
         return point(0)
-
-    def sample(random: Random) -> float:
-        deviation = float(sensitivity) * math.sqrt(2 * math.log(1.25 / float(delta))) / float(epsilon)
-        return random.gauss(float(centre), deviation)
-
-    return Noise("gauss", sample)
+    spread = math.sqrt(2 * float(reals.log(reals.divide(Fraction(5, 4), delta))))
+    scale = reals.divide(sensitivity, epsilon)
+    return Noise("gauss", lambda random: centre + scale * Fraction(random.gauss(0, spread)))
 
 
 def bernoulli(probability: Real) -> Distribution:

@@ -1,4 +1,4 @@
-"""Numbers: exact rationals, intervals around what `exp` and `log` give, and the floats of sampled noise."""
+"""Numbers: exact rationals, and intervals around what `exp` and `log` give."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 from hoare2.semantics.truth import Exhausted, Undecided
 
 Real: TypeAlias = Any
-"""An int, a Fraction, an Interval or a float."""
+"""An int, a Fraction or an Interval."""
 
 _PRECISION = 128
 _MOST_BITS = 1 << 17
@@ -33,10 +33,10 @@ class Interval:
         return float((self.low + self.high) / 2)
 
     def __add__(self, other: Real) -> Real:
-        return _combine(operator.add, self, other) if other != 0 else self
+        return _enclose(operator.add, self, other) if other != 0 else self
 
     def __mul__(self, other: Real) -> Real:
-        return _combine(operator.mul, self, other) if other != 1 else self
+        return _enclose(operator.mul, self, other) if other != 1 else self
 
     __radd__, __rmul__ = __add__, __mul__
 
@@ -79,10 +79,22 @@ def _limit(bits: float) -> None:
         raise Exhausted(f"a number grows past {_MOST_BITS:,} bits")
 
 
+def is_number(value: object) -> bool:
+    return type(value) in (int, Fraction, Interval)
+
+
+def approximately(number: Real) -> float:
+    """The nearest float, kept small enough for sums and differences to be finite."""
+    try:
+        return max(-1e300, min(1e300, float(number)))
+    except OverflowError:
+        return 1e300 if number > 0 else -1e300
+
+
 def bounds(number: Real) -> tuple[Fraction, Fraction]:
     if isinstance(number, Interval):
         return number.low, number.high
-    if not isinstance(number, int | Fraction | float):
+    if not isinstance(number, int | Fraction):
         raise Undecided("it depends on the value of a quantified variable")
     return Fraction(number), Fraction(number)
 
@@ -92,12 +104,6 @@ def _below(left: Real, right: Real) -> bool:
     if high < other_low or low >= other_high or left is right:
         return high < other_low
     raise Undecided("two numbers that come from exp or log are too close to compare")
-
-
-def _combine(operation: Callable[[Real, Real], Real], left: Real, right: Real) -> Real:
-    if isinstance(left, float) or isinstance(right, float):
-        return operation(float(left), float(right))
-    return _enclose(operation, left, right)
 
 
 @lru_cache(maxsize=1 << 12)
@@ -114,8 +120,7 @@ def _size(number: Real) -> int:
 
 def multiply(left: Real, right: Real) -> Real:
     product = left * right
-    if type(product) is not float:
-        _limit(_size(product))
+    _limit(_size(product))
     return product
 
 
@@ -123,7 +128,7 @@ def divide(left: Real, right: Real) -> Real:
     if not (right > 0 or right < 0):
         return 0
     if isinstance(left, Interval) or isinstance(right, Interval):
-        return 1 if left is right else _combine(operator.truediv, left, right)
+        return 1 if left is right else _enclose(operator.truediv, left, right)
     return Fraction(left, right) if type(left) is type(right) is int else left / right
 
 
@@ -149,32 +154,28 @@ def minimum(left: Real, right: Real) -> Real:
     try:
         return left if left <= right else right
     except Undecided:
-        return _combine(min, left, right)
+        return _enclose(min, left, right)
 
 
 def maximum(left: Real, right: Real) -> Real:
     try:
         return left if left >= right else right
     except Undecided:
-        return _combine(max, left, right)
+        return _enclose(max, left, right)
 
 
 def exp(number: Real) -> Real:
-    if isinstance(number, float):
-        return math.exp(number)
     _limit(2 * math.ceil(max(map(abs, bounds(number)))))
     return 1 if number == 0 else _increasing("mpf_exp", number)
 
 
 def log(number: Real) -> Real:
-    if number <= 0 or number == 1:
-        return 0
-    return math.log(number) if isinstance(number, float) else _increasing("mpf_log", number)
+    return 0 if number <= 0 or number == 1 else _increasing("mpf_log", number)
 
 
 @lru_cache(maxsize=1 << 10)
 def _increasing(function: str, number: Real) -> Interval:
-    from mpmath import libmp  # type: ignore[import-untyped]
+    from mpmath import libmp
 
     def rounded(bound: Fraction, direction: str) -> Fraction:
         argument = libmp.from_rational(bound.numerator, bound.denominator, _PRECISION, direction)

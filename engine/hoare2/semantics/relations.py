@@ -20,6 +20,12 @@ from hoare2.semantics.values import Environment, Value, equal, is_definite, to_l
 if TYPE_CHECKING:
     from hoare2.semantics.evaluator import Evaluator
 
+_UNEQUAL = "the runs differ where the type makes them equal"
+
+
+class AtTheBound(Undecided):
+    """The least δ cannot be told from the one that is allowed, as when `respond` spends all of its budget."""
+
 
 class Argument(NamedTuple):
     name: str
@@ -48,7 +54,8 @@ def violation(evaluator: Evaluator, type_: Type, left: Value, right: Value, valu
 
     def within(case: tuple[Type, Value, Value]) -> Violation | None:
         found = violation(evaluator, *case, values)
-        return found._replace(left=left, right=right) if found and isinstance(found.cause, Term) else found
+        whole = found and (isinstance(found.cause, Term) or found.cause is _UNEQUAL) and not found.arguments
+        return found._replace(left=left, right=right) if found and whole else found
 
     match type_:
         case Term("refine", (base, arm)):
@@ -57,7 +64,9 @@ def violation(evaluator: Evaluator, type_: Type, left: Value, right: Value, valu
             def check(part: Term) -> Violation | None:
                 if part is base:
                     return violation(evaluator, base, left, right, values)
-                return None if evaluator.code(part)(inner) else Violation(left, right, part)
+                if evaluator.code(part)(inner):
+                    return None
+                return Violation(left, right, _UNEQUAL if _equates(part, arm.args[0]) else part)
 
             return first((base, *conjuncts(arm.args[1])), check)
         case Term("product", parts):
@@ -95,10 +104,12 @@ def only_equals(type_: Type) -> bool:
     """Whether the type plainly relates a value to nothing but itself."""
     if type_.op == "refine":
         variable, assertion = type_.args[1].args
-        twins = set(instances(variable))
-        stated = any(part.op == "=" and set(part.args) == twins for part in conjuncts(assertion))
-        return stated or only_equals(type_.args[0])
+        return any(_equates(part, variable) for part in conjuncts(assertion)) or only_equals(type_.args[0])
     return type_.op in ("product", "list") and all(map(only_equals, type_.args))
+
+
+def _equates(assertion: Term, variable: Term) -> bool:
+    return assertion.op == "=" and set(assertion.args) == set(instances(variable))
 
 
 def _applied(evaluator: Evaluator, type_: Type, left: Value, right: Value, values: Environment) -> Violation | None:
@@ -150,7 +161,9 @@ def _lifted(
         left is right and set(certain) >= {(value, value) for value in one}
     ):
         return None
-    raise Undecided("the distributions are too close to the bound to tell")
+    if len(certain) < len(possible):
+        raise Undecided("it is not known which results of the two runs are related")
+    raise AtTheBound("the distributions are too close to the bound to tell")
 
 
 def _candidates(type_: Type, one: Weights, two: Weights) -> Iterator[tuple[Value, Value]]:

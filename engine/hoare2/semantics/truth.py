@@ -17,6 +17,16 @@ class Exhausted(Undecided):
     """Evaluation reached a limit."""
 
 
+LIMITS = (Undecided, RecursionError, OverflowError)
+"""All that can end an evaluation without a value."""
+
+
+def reason_for(limit: BaseException) -> str:
+    if isinstance(limit, Undecided):
+        return str(limit)
+    return "the calls nest too deeply" if isinstance(limit, RecursionError) else "a number is too large"
+
+
 def first(cases: Iterable[Case], test: Callable[[Case], Witness | None]) -> Witness | None:
     """The first witness that a case gives. An undecided case matters only if no other gives one."""
     doubt = None
@@ -36,5 +46,5 @@ def first(cases: Iterable[Case], test: Callable[[Case], Witness | None]) -> Witn
 def decide(question: Callable[[], bool]) -> bool | None:
     try:
         return question()
-    except (Undecided, RecursionError, OverflowError):
+    except LIMITS:
         return None

@@ -5,18 +5,18 @@
 | bool, nat, int, real | bool, and the numbers of `reals.py` |
 | a datatype, a tuple, a list | `Data` |
 | an abstract type, a type variable | `Atom` |
-| `T -> U` | a Python function of one argument, or a `Table` |
+| `T -> U` | a Python function of one argument, a `Table` or a `Formula` |
 | `M T`, `C T` | `Distribution`, `Computation` |
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from typing import Any, NamedTuple, NoReturn, TypeAlias
 
 from hoare2.logic.sorts import CONS, NIL, Constructor
-from hoare2.logic.terms import Variable
+from hoare2.logic.terms import Term, Variable
 from hoare2.semantics.reals import Interval
 from hoare2.semantics.truth import Undecided, first
 
@@ -59,6 +59,17 @@ class Table:
 
     def __call__(self, argument: Value) -> Value:
         return next((result for key, result in self.entries if equal(key, argument)), self.default)
+
+
+class Formula:
+    """A function that remembers its closed code, to be shown or reasoned about."""
+
+    def __init__(self, code: Term, function: Callable[[Value], Value]) -> None:
+        self.code = code
+        self._function = function
+
+    def __call__(self, argument: Value) -> Value:
+        return self._function(argument)
 
 
 class Arbitrary:
@@ -111,7 +122,7 @@ def parts(left: Value, right: Value) -> Iterator[tuple[Value, Value]]:
 
 def is_definite(value: Value) -> bool:
     """Whether Python's `==` is the equality of this value."""
-    return all(isinstance(part, int | Fraction | float | Atom) for part, _ in parts(value, value))
+    return all(isinstance(part, int | Fraction | Atom) for part, _ in parts(value, value))
 
 
 def equal(left: Value, right: Value) -> bool:
@@ -127,6 +138,6 @@ def equal(left: Value, right: Value) -> bool:
             raise Compared(one, other)
     if isinstance(left, Interval) or isinstance(right, Interval):
         return not (left < right or left > right)
-    if isinstance(left, int | Fraction | float | Atom) and isinstance(right, int | Fraction | float | Atom):
+    if isinstance(left, int | Fraction | Atom) and isinstance(right, int | Fraction | Atom):
         return left == right
     raise Undecided("these values cannot be compared")

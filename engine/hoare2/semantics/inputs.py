@@ -1,0 +1,171 @@
+"""Random inputs. They follow the structure of a type; whether they meet its assertions is for the caller to find out."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from fractions import Fraction
+from random import Random
+
+from hoare2.logic.sorts import BOOL, INT, LIST, NAT, NUMBERS, REAL, Sort
+from hoare2.logic.terms import Term, fun, make, number, var
+from hoare2.logic.types import Type, shape
+from hoare2.semantics.distributions import Finite
+from hoare2.semantics.domains import Domains, default, is_abstract
+from hoare2.semantics.partiality import DIVERGENCE, Done
+from hoare2.semantics.reals import Real
+from hoare2.semantics.relations import only_equals
+from hoare2.semantics.values import Data, Formula, Table, Value, from_list, to_list
+
+Pair = tuple[Value, Value]
+_HALF = Fraction(1, 2)
+_NUMBERS = (0, 1, 1, 0, -1, 2, _HALF, 3, -2, Fraction(1, 4), -_HALF, 4, 5, Fraction(1, 10), -3, 10, 7, -10)
+_MOVES = (1, -1, 1, -1, _HALF, -_HALF, 2, -2)
+
+
+class Inputs:
+    """`size` grows from 0 with the lists and the range of numbers. Values are drawn again from those already
+    made, so that arguments meet each other, the program's constants, and the keys of tables.
+    """
+
+    def __init__(self, random: Random, size: int, constants: Iterable[Real], run: Callable[[Term], Value]) -> None:
+        self._random = random
+        self._size = size
+        self._run = run
+        self._made: dict[Sort, list[Value]] = defaultdict(list, {REAL: list(constants)})
+        self.domains = Domains(candidates=self._known)
+
+    def _known(self, sort: Sort) -> list[Value]:
+        if sort not in NUMBERS:
+            return self._made[sort][-4:]
+        return [_as(sort, value) for value in self._made[REAL][-4:]]
+
+    def remember(self, sort: Sort, value: Value) -> None:
+        if sort in NUMBERS or not sort.holds("->", "M", "C"):
+            self._made[REAL if sort in NUMBERS else sort].append(value)
+
+    def pair(self, type_: Type) -> Pair:
+        random, outer = self._random, shape(type_)
+        if type_.op == "simple" or (only_equals(type_) and outer.op == "simple"):
+            value = self.value(type_.sort)
+            if only_equals(type_) or random.random() < 0.1:
+                return value, value
+            other = self._near(type_.sort, value) if random.random() < 0.75 else self.value(type_.sort)
+            return (value, other) if random.random() < 0.5 else (other, value)
+        if outer.op == "simple":
+            return self.pair(outer)
+        if outer.op == "pi" and random.random() < 0.4 and (formula := self._formula(type_.sort)):
+            return formula, (formula if random.random() < 0.7 else self._formula(type_.sort))
+        left, right = self._built(outer)
+        return (left, left) if only_equals(type_) else (left, right)
+
+    def _built(self, type_: Type) -> Pair:
+        random = self._random
+        if type_.op == "C":
+            one, two = self.pair(type_.args[0])
+            return (DIVERGENCE, DIVERGENCE) if random.random() < 0.2 else (Done(one), Done(two))
+        if type_.op == "product":
+            lefts, rights = zip(*map(self.pair, type_.args), strict=True)
+            return Data(type_.sort.constructors[0], lefts), Data(type_.sort.constructors[0], rights)
+        if type_.op == "list":
+            pairs = [self.pair(type_.args[0]) for _ in range(self._count())]
+            return from_list(one for one, _ in pairs), from_list(two for _, two in pairs)
+        inner = type_.args[2] if type_.op == "M" else type_.args[1].args[1]
+        lefts, rights = zip(*(self.pair(inner) for _ in range(1 + min(self._count(), 3))), strict=True)
+        if type_.op == "pi":
+            keys = self._keys(type_.args[0].sort, len(lefts) - 1)
+            one, two = (Table(zip(keys, results[1:], strict=False), results[0]) for results in (lefts, rights))
+            return one, two
+        weights = [random.choice((1, 1, 2, 3, 9)) for _ in lefts]
+        others = weights if random.random() < 0.4 else [weight + random.choice((0, 1, 3)) for weight in weights]
+        return _finite(lefts, weights), _finite(rights, others)
+
+    def value(self, sort: Sort, depth: int | None = None) -> Value:
+        random, depth = self._random, self._count() if depth is None else depth
+        if sort == BOOL:
+            return random.random() < 0.5
+        if sort in NUMBERS:
+            return _as(sort, self._number())
+        if is_abstract(sort):
+            return random.choice(self.domains.atoms(sort))
+        if self._made[sort] and random.random() < 0.3:
+            return random.choice(self._made[sort])
+        if sort.head is LIST:
+            return from_list(self.value(sort.args[0], depth // 2) for _ in range(depth))
+        if sort.constructors:
+            constructor = random.choice(sort.constructors)
+            fields = constructor.fields_at(sort)
+            if sort.is_tuple or depth > 0 or not any(field.constructors for field in fields):
+                below = depth if sort.is_tuple else depth - 1
+                return Data(constructor, tuple(self.value(field, below) for field in fields))
+            return default(sort)
+        if sort.head == "->" and random.random() < 0.4 and (formula := self._formula(sort)):
+            return formula
+        results = [self.value(sort.args[-1], depth // 2) for _ in range(1 + min(max(depth, 0), 3))]
+        if sort.head == "->":
+            return Table(zip(self._keys(sort.args[0], len(results) - 1), results[1:], strict=False), results[0])
+        return _finite(results, [random.randint(1, 3) for _ in results]) if sort.head == "M" else Done(results[0])
+
+    def _count(self) -> int:
+        return self._random.randint(0, 1 + self._size)
+
+    def _number(self) -> Real:
+        random, made = self._random, self._made[REAL]
+        if made and random.random() < 0.35:
+            return random.choice(made) * random.choice((1, 1, 1, -1)) + random.choice((0, 0, 0, *_MOVES[:2]))
+        return random.choice(_NUMBERS[: 6 + 3 * self._size])
+
+    def _keys(self, sort: Sort, count: int) -> list[Value]:
+        if sort.holds("->", "M", "C"):
+            return []
+        known = self._known(sort)
+        keys = [self._random.choice([*known, self.value(sort)]) for _ in range(count)]
+        for key in keys if sort not in NUMBERS else ():
+            self.remember(sort, key)
+        return list(dict.fromkeys(keys))
+
+    def _near(self, sort: Sort, value: Value) -> Value:
+        """A value that differs a little: mostly in one place, and sometimes in every element."""
+        random = self._random
+        if sort in NUMBERS:
+            return _as(sort, value + (random.choice(_MOVES) if random.random() < 0.7 else self._number()))
+        if sort == BOOL:
+            return not value
+        if not isinstance(value, Data) or not value.fields:
+            return self.value(sort)
+        if sort.head is LIST:
+            items = to_list(value)
+            sorts = [sort.args[0]] * len(items)
+            if random.random() < 0.1:
+                return value.fields[1]
+        else:
+            items, sorts = list(value.fields), list(value.constructor.fields_at(sort))
+        for index in range(len(items)) if random.random() < 0.3 else [random.randrange(len(items))]:
+            items[index] = self._near(sorts[index], items[index])
+        return from_list(items) if sort.head is LIST else Data(value.constructor, tuple(items))
+
+    def _formula(self, sort: Sort) -> Formula | None:
+        """A function that gives one of its arguments, or a multiple. No table passes noise on as this does."""
+        variables: list[Term] = []
+        while sort.head == "->":
+            variables.append(var("xyz"[len(variables) % 3] + "'" * (len(variables) // 3), sort.args[0]))
+            sort = sort.args[1]
+        fitting = [variable for variable in variables if variable.sort == sort]
+        if not fitting:
+            return None
+        code = self._random.choice(fitting)
+        if sort in (INT, REAL) and self._random.random() < 0.4:
+            code = make("*", (number(self._random.choice((-1, 2, _HALF if sort == REAL else 3)), sort), code), sort)
+        for variable in reversed(variables):
+            code = fun(variable, code)
+        return Formula(code, self._run(code))
+
+
+def _as(sort: Sort, value: Real) -> Real:
+    if sort == REAL and value != int(value):
+        return value
+    return abs(int(value)) if sort == NAT else int(value)
+
+
+def _finite(outcomes: Iterable[Value], weights: list[int]) -> Finite:
+    return Finite(zip(outcomes, (Fraction(weight, sum(weights)) for weight in weights), strict=True))
