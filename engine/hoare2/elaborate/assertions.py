@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from itertools import zip_longest
 
 from hoare2.elaborate.calls import instance_of, instance_sorts
 from hoare2.elaborate.namespace import Global
@@ -10,7 +11,7 @@ from hoare2.elaborate.relational import Written, distinct, read_type
 from hoare2.elaborate.scope import CODE, Build, Form, Local, Scope, in_both_runs
 from hoare2.elaborate.shapes import Shape, of_sort
 from hoare2.logic.sorts import BOOL
-from hoare2.logic.terms import BARE, Term, arm, conjoin, implies, make, var
+from hoare2.logic.terms import BARE, RUNS, Term, arm, conjoin, implies, make, var
 from hoare2.logic.types import GHOST, RELATED, meaning
 from hoare2.syntax.diagnostics import InputError, counted, suggestion
 from hoare2.syntax.trees import Tree
@@ -30,7 +31,7 @@ class Quantified:
 
     def __init__(self, scope: Scope, trees: Sequence[Tree]) -> None:
         self._bound: list[tuple[tuple[str, str], Written]] = []
-        self._conditions: list[Build] = []
+        self._conditions: list[tuple[Build, bool]] = []
         distinct(name for tree in trees for name in tree.data.names)
         for tree in trees:
             related = tree.data.mode == RELATED
@@ -46,12 +47,16 @@ class Quantified:
                 scope.bind(name.data, Local(one, domain.shape, instances=instances))
                 self._bound.append((instances, domain))
             for assertion in tree.args[1:]:
-                condition = scope.logic(assertion, of_sort(BOOL))
-                self._conditions.append((lambda _, c=condition: in_both_runs(c)) if related else condition)  # type: ignore[misc]
+                with scope.repeated(assertion.span, related):
+                    self._conditions.append((scope.logic(assertion, of_sort(BOOL)), related))
+
+    @property
+    def related(self) -> tuple[bool, ...]:
+        return tuple(one != two for (one, two), _ in self._bound)
 
     def premise(self, side: int) -> Term:
         typed = [meaning(t.build(), *(var(name, t.build().sort) for name in names)) for names, t in self._bound]
-        return conjoin(*typed, *(condition(side) for condition in self._conditions))
+        return conjoin(*typed, *[in_both_runs(build) if both else build(side) for build, both in self._conditions])
 
     def around(self, op: str, body: Term) -> Term:
         for names, domain in reversed(self._bound):
@@ -95,6 +100,13 @@ def lemma_use(scope: Scope, head: Tree, arguments: Sequence[Tree]) -> Callable[[
         raise InputError(head.span, f"`{head.data}` is not an earlier lemma or axiom{suggestion(head.data, known)}")
     lemma, values_ = found.declaration, list[Build]()
     instance, claim = instance_of(lemma.variables), lemma.claim
+    if len(arguments) < len(found.related) + sum(found.related):
+        # One argument for a `::` binder gives its value in each run.
+        arguments = [
+            Tree("project", argument.span, (argument,), side) if related else argument
+            for argument, related in zip_longest(arguments, found.related[: len(arguments)])
+            for side in RUNS[: 1 + bool(related)]
+        ]
     for count, argument in enumerate(arguments):
         if claim.op != "forall":
             raise InputError(

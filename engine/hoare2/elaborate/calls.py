@@ -8,8 +8,8 @@ from hoare2.elaborate.namespace import Global, Value
 from hoare2.elaborate.operators import comparable
 from hoare2.elaborate.patterns import constructed
 from hoare2.elaborate.scope import LOGIC, Build, Form, Local, Scope, placed, storable
-from hoare2.elaborate.shapes import GHOST_ARROW, Shape, of_sort, of_type, settled, tuple_shape
-from hoare2.logic.sorts import Constructor, Sort
+from hoare2.elaborate.shapes import GHOST_ARROW, SIDE_BY_SIDE, Shape, of_sort, of_type, settled, tuple_shape
+from hoare2.logic.sorts import LIST, Constructor, Sort
 from hoare2.logic.terms import BARE, LEFT, RIGHT, Term, app, make, var
 from hoare2.syntax.diagnostics import InputError, counted, suggestion
 from hoare2.syntax.source import Span
@@ -24,7 +24,9 @@ _HABITS = {
     "or": "disjunction is written `||`",
     "len": "did you mean length?",
     "elif": "it is written `else if`",
-    "lambda": "a function is written `fun x -> e`",
+    **dict.fromkeys(("lambda", "function"), "a function is written `fun x -> e`"),
+    **dict.fromkeys(("bind", "bindM", "bind_M"), "a draw is written `mlet x = m in e`"),
+    **dict.fromkeys(("unit", "unitM", "unit_M", "unitC", "unit_C"), "the units are `munit e`, `cunit e` and `()`"),
     "_": "it stands only in a pattern",
     **dict.fromkeys(("begin", "end"), "parentheses group an expression, and nothing closes a `match`"),
 }
@@ -107,12 +109,7 @@ def _constructor(scope: Scope, tree: Tree, constructor: Constructor, arguments: 
     shape, fields = Shape(constructor.datatype, *instance.values()), list[Build]()
     whole = scope.flow(tree, shape, wanted, constructed(constructor, shape, tree.span, fields))
     fields += [scope.check(a, of_sort(sort, instance)) for a, sort in zip(arguments, constructor.fields, strict=True)]
-
-    def build(side: int) -> Term:
-        instance_sorts(instance, tree.span, constructor.name)
-        return whole(side)
-
-    return build
+    return whole
 
 
 def _component(scope: Scope, tree: Tree, index: int, argument: Tree, wanted: Shape) -> Build:
@@ -131,6 +128,8 @@ def _saturated(scope: Scope, tree: Tree, head: Tree, found: Constructor | str, w
     arguments = tree.args[1:] if tree.kind == "app" else ()
     arity = BUILT_IN[found] if isinstance(found, str) else len(found.fields)
     if len(arguments) < arity:
+        if [(a.kind, len(a.args)) for a in arguments] == [("tuple", arity)] and not _starts_with_tuple(found):
+            raise InputError(tree.span, f"`{head.data}` takes {arity} arguments, not a tuple; {SIDE_BY_SIDE}")
         rest = tuple(Tree("name", tree.span, (), f"x#{scope.reserve('_')}") for _ in range(arity - len(arguments)))
         return scope.check(Tree("fun", tree.span, (*rest, Tree("app", tree.span, (head, *arguments, *rest)))), wanted)
     if len(arguments) > arity:
@@ -145,6 +144,10 @@ def _saturated(scope: Scope, tree: Tree, head: Tree, found: Constructor | str, w
     return scope.check(Tree(found, tree.span, arguments), wanted)
 
 
+def _starts_with_tuple(found: Constructor | str) -> bool:
+    return isinstance(found, Constructor) and (found.fields[0].is_tuple or found.fields[0].is_variable)
+
+
 def _name(scope: Scope, tree: Tree, wanted: Shape) -> Build:
     found = _resolve(scope, tree)
     if isinstance(found, Constructor | str):
@@ -157,6 +160,9 @@ def _name(scope: Scope, tree: Tree, wanted: Shape) -> Build:
 
 def _application(scope: Scope, tree: Tree, wanted: Shape) -> Build:
     head = tree.args[0]
+    for argument in tree.args[1:]:
+        if argument.kind == "name" and argument.data in _HABITS:
+            _resolve(scope, argument)  # `a and b` is better refused for its `and` than for applying `a`
     if head.kind in ("name", "prelude") and isinstance(found := _resolve(scope, head), Constructor | str):
         return _saturated(scope, tree, head, found, wanted)
     return _applied(scope, tree, head, tree.args[1:], wanted)
@@ -175,6 +181,8 @@ def _applied(scope: Scope, tree: Tree, head: Tree, arguments: Sequence[Tree], wa
                     argument.span, f"{subject} takes {counted(count, 'argument')}, so this is one too many"
                 )
             advice = "an operator, a comma or a keyword may be missing after it"
+            if shape.root.head is LIST and argument.kind == "list":
+                advice = "an element is reached by `nth default i l`"
             raise InputError(head.span, f"{subject} has type `{shape.text()}`, so it takes no argument; {advice}")
         ghost, (domain, shape) = shape.root.head == GHOST_ARROW, shape.root.args
         parts.append(_ghost(scope, argument, domain) if ghost else scope.check(argument, domain))

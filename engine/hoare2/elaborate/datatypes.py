@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 from hoare2.elaborate.namespace import Abbreviation, Namespace, Table, TypeName
 from hoare2.elaborate.relational import BUILT_IN_TYPES, distinct, read_type
 from hoare2.elaborate.scope import Scope, storable
@@ -25,8 +27,8 @@ def declare_type(scope: Scope, item: TypeDefinition) -> None:
     if body:
         written = read_type(scope, body)
         scope.inference.solve()
-        found = Abbreviation(tuple(scope.variables), written.build(), scope.type_size, scope.relational, scope.doubled)
-        namespace.types.declare(name, found, item.name.span)
+        traits = scope.type_size, scope.relational, scope.doubled, scope.repetition
+        namespace.types.declare(name, Abbreviation(tuple(scope.variables), written.build(), *traits), item.name.span)
         return
     datatype = _datatype(scope, item, constructors)
     namespace.types.declare(name, datatype, item.name.span)
@@ -63,7 +65,7 @@ def _datatype(scope: Scope, item: TypeDefinition, constructors: tuple[Tree, ...]
         scope.namespace.values.require_new(tree.data, tree.span)
         datatype.add(tree.data, *(_field(scope, field, itself) for field in tree.args))
     distinct(constructors)
-    if not _inhabited(itself, {}, frozenset()):
+    if constructors and not _has_value(datatype, (True,) * len(datatype.variables)):
         advice = f"add a constructor that needs no `{datatype}`"
         raise InputError(item.name.span, f"the type `{datatype}` has no finite value; {advice}")
     return datatype
@@ -107,17 +109,19 @@ def _positive(sort: Sort, target: Sort, seen: set[tuple[Datatype, str]]) -> bool
     return all(_positive(arg, target, seen) for arg in sort.args)
 
 
-def _inhabited(sort: Sort, variables: dict[str, bool], entered: frozenset[Datatype]) -> bool:
-    """Whether the sort has a value that is built without the datatypes that are being entered."""
-    if sort.head == "->":
-        return _inhabited(sort.args[1], variables, entered)
-    if not isinstance(sort.head, Datatype) or not sort.constructors:
-        return variables.get(str(sort.head), True)
-    if sort.head in entered:
-        return False
-    given = {
-        name: _inhabited(arg, variables, entered) for name, arg in zip(sort.head.variables, sort.args, strict=True)
-    }
-    if entered and all(given.values()):
-        return True  # an earlier datatype, which passed this check
-    return any(all(_inhabited(field, given, frozenset((sort.head,))) for field in c.fields) for c in sort.constructors)
+@lru_cache(maxsize=1 << 12)
+def _has_value(datatype: Datatype, arguments: tuple[bool, ...]) -> bool:
+    """Whether a constructor needs no value of the datatype itself, given which of its arguments have values."""
+    given = dict(zip(datatype.variables, arguments, strict=True))
+
+    def inhabited(sort: Sort) -> bool:
+        if sort.head == "->":
+            return inhabited(sort.args[1])
+        if not isinstance(sort.head, Datatype) or not sort.constructors:
+            return given.get(str(sort.head), True)
+        if sort.head is datatype:
+            return False
+        parts = tuple([inhabited(arg) for arg in sort.args])
+        return all(parts) or _has_value(sort.head, parts)
+
+    return any(all(map(inhabited, constructor.fields)) for constructor in datatype.constructors)

@@ -35,7 +35,7 @@ def statement(scope: Scope, declaration: Declaration, item: Definition) -> Globa
     declaration.variables, declaration.doubled = tuple(scope.variables), scope.doubled
     declaration.presumed = item.presumed
     declaration.claim = binders.around("forall", implies(in_both_runs(binders.premise), in_both_runs(claim)))
-    return Global(declaration)
+    return Global(declaration, related=binders.related)
 
 
 def definition(scope: Scope, declaration: Declaration, item: Definition) -> Global:

@@ -8,7 +8,7 @@ from hoare2.elaborate import assertions, calls, operators
 from hoare2.elaborate.annotations import ascription
 from hoare2.elaborate.coverage import missing
 from hoare2.elaborate.patterns import Pattern, as_pattern, assembled, structure
-from hoare2.elaborate.scope import Build, Form, Scope, placed, storable
+from hoare2.elaborate.scope import LOGIC, Build, Form, Scope, placed
 from hoare2.elaborate.shapes import GHOST_ARROW, Shape, of_sort, settled
 from hoare2.logic.patterns import irrefutable
 from hoare2.logic.sorts import BOOL
@@ -20,14 +20,7 @@ from hoare2.syntax.trees import Tree, binder
 def _data(scope: Scope, tree: Tree, wanted: Shape) -> Build:
     shape, shapes = structure(tree)
     scope.inference.unify(shape, wanted, tree.span)
-    whole = assembled(tree, shape, [scope.check(*pair) for pair in zip(tree.args, shapes, strict=True)])
-
-    def build(side: int) -> Term:
-        if tree.kind != "tuple":
-            storable(shape, tree.span, "a list")
-        return whole(side)
-
-    return build
+    return assembled(tree, shape, [scope.check(*pair) for pair in zip(tree.args, shapes, strict=True)])
 
 
 def _parameters(trees: Sequence[Tree]) -> Iterator[tuple[Tree, bool]]:
@@ -42,12 +35,10 @@ def _parameters(trees: Sequence[Tree]) -> Iterator[tuple[Tree, bool]]:
 
 
 def _function(scope: Scope, tree: Tree, wanted: Shape) -> Build:
-    parameters: list[tuple[Pattern, str, Shape]] = []
+    parameters, mode = list[tuple[Pattern, str, Shape]](), scope.mode
     with scope.nested():
         for parameter, marked in _parameters(tree.args[:-1]):
             ghost = marked or wanted.root.head == GHOST_ARROW
-            if ghost and as_pattern(parameter).kind not in ("name", "as"):
-                raise InputError(parameter.span, "a ghost parameter is erased, so it cannot be taken apart; name it")
             domain, result = Shape(), Shape()
             scope.inference.unify(Shape(GHOST_ARROW if ghost else "->", domain, result), wanted, tree.span)
             whole = "" if parameter.kind == "name" and "a" <= parameter.data[0] <= "z" else scope.reserve("_")
@@ -59,7 +50,12 @@ def _function(scope: Scope, tree: Tree, wanted: Shape) -> Build:
         term, span = body(side), placed(tree.span, side)
         for pattern, whole, shape in reversed(parameters):
             branch = pattern.arm(side, term)
+            if mode == LOGIC and branch.args[0].sort.holds("C"):
+                # It could tell a divergence from a result, and then recursion in `C` would have no least solution.
+                raise InputError(tree.span, "a function in an assertion cannot take `C`; declare it with `let`")
             if branch.args[0].op != "var":
+                if shape.root.head == GHOST_ARROW:
+                    raise InputError(tree.span, "a ghost parameter is erased, so it cannot be taken apart; name it")
                 variable = var(whole, branch.args[0].sort, span=branch.args[0].span)
                 branch = arm(variable, make("let", (variable, branch), branch.sort, None, span))
             term = make("fun", (branch,), settled(shape, tree.span), None, span)

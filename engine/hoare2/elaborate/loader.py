@@ -1,48 +1,30 @@
-"""`.h2` files with their imports, and the prelude that every program starts with."""
+"""`.h2` files with their imports."""
 
 from __future__ import annotations
 
 import os
-from _thread import allocate_lock
 from collections.abc import Iterable
-from functools import cache
 
-from hoare2.elaborate.numbers import EXTENDED_TYPE
+from hoare2.elaborate.prelude import PRELUDE
 from hoare2.elaborate.program import Program
 from hoare2.syntax import limits
 from hoare2.syntax.decoding import read_source
 from hoare2.syntax.diagnostics import InputError
 from hoare2.syntax.parser import parse_file
-from hoare2.syntax.source import Source, Span
+from hoare2.syntax.source import Source
 from hoare2.syntax.trees import Import
-
-_LOADING_PRELUDE = allocate_lock()
 
 
 def new_program(source: Source) -> Program:
-    """A program with only the prelude in it. All programs of a process share the prelude's declarations."""
-    with _LOADING_PRELUDE:
-        return Program(source, _prelude())
-
-
-@cache
-def _prelude() -> Program:
-    source = read_source(os.path.join(os.path.dirname(os.path.dirname(__file__)), "prelude.h2"))
-    program, start = Program(source, None), Span(source, 0, 0)
-    program.namespace.types.declare(EXTENDED_TYPE.name, EXTENDED_TYPE, start)
-    for constructor in EXTENDED_TYPE.constructors:
-        program.namespace.values.declare(constructor.name, constructor, start)
-    for item in parse_file(source):
-        assert not isinstance(item, Import)
-        program.add(item)
-    return program
+    """A program that can name the prelude, and declares nothing yet."""
+    return Program(source, PRELUDE.extended())
 
 
 class Loader:
     """Each load reads its files afresh, and each of them once."""
 
     def __init__(self, search_path: Iterable[str | os.PathLike[str]] = ()) -> None:
-        self.search_path = tuple(map(os.fspath, search_path))
+        self.search_path = [os.fspath(folder) for folder in search_path]
 
     def load(self, path: str | os.PathLike[str]) -> Program:
         return self.load_source(read_source(path))
@@ -62,9 +44,7 @@ class Loader:
                 cycle = " imports ".join(os.path.basename(link) for link in (*chain[chain.index(key) :], key))
                 raise InputError(item.span, f"imports cannot form a cycle: {cycle}; move what they share to a new file")
             if len(chain) > limits.IMPORT_DEPTH:
-                raise InputError(
-                    item.span, f"imports are nested more than {limits.IMPORT_DEPTH} deep, which is the limit"
-                )
+                raise limits.exceeded(item.span, f"imports are nested more than {limits.IMPORT_DEPTH} deep")
             if key not in loaded:
                 loaded[key] = self._load(read_source(path), loaded, chain)
             program.include(loaded[key], item.span)

@@ -13,21 +13,26 @@ from hoare2.syntax.source import Span
 
 
 class Global(NamedTuple):
-    """`compared` has the type variables at which its code uses `=`."""
+    """`compared` has the type variables at which its code uses `=`; `related`, which of a lemma's binders are `::`."""
 
     declaration: Declaration
     prop: bool = False
     compared: frozenset[str] = frozenset()
+    related: tuple[bool, ...] = ()
 
 
 class Abbreviation(NamedTuple):
-    """`relational`: it speaks of both runs, so no `def` may use it. `doubled`: it names a global with two instances."""
+    """`relational`: it speaks of both runs, so no `def` may use it. `doubled`: it names a global with two instances.
+
+    Its `size` and `repetition` count towards the limits wherever it is used.
+    """
 
     variables: tuple[str, ...]
     type: Type
     size: int
     relational: bool
     doubled: bool
+    repetition: int
 
 
 Value: TypeAlias = Global | Constructor
@@ -51,13 +56,12 @@ class Table(Generic[Meaning]):
         """Among the first `visible` names of the file, or all; then in the prelude."""
         entry = self._entries.get(name)
         if entry is None or (visible is not None and entry[0] >= visible):
-            entry = None if self.prelude is self else self.prelude._entries.get(name)
-        return entry and entry[1]
+            return None if self.prelude is self else self.prelude.find(name)
+        return entry[1]
 
     def names(self, visible: int | None = None) -> Iterator[str]:
         yield from list(self._entries)[:visible]
-        if self.prelude is not self:
-            yield from self.prelude._entries
+        yield from self.prelude.names()
 
     def require_new(self, name: str, span: Span, advice: str = "choose another name") -> None:
         if name in self._entries:
@@ -94,6 +98,14 @@ class Namespace(NamedTuple):
         found = self.values.prelude.find(name)
         assert isinstance(found, Global), name
         return found.declaration
+
+    @property
+    def is_prelude(self) -> bool:
+        return self.values.prelude is self.values
+
+    def extended(self) -> Namespace:
+        """Empty tables in front of the prelude's."""
+        return Namespace(Table("name", self.values.prelude), Table("type", self.types.prelude))
 
     def frozen(self) -> Namespace:
         return Namespace(self.values, self.types, self.values.size, self.types.size)

@@ -14,7 +14,7 @@ from hoare2.syntax.source import Span
 
 EXTENDED_TYPE = Datatype("extended")
 FINITE = EXTENDED_TYPE.add("Finite", REAL)
-EXTENDED_TYPE.add("Infinite")
+INFINITE = EXTENDED_TYPE.add("Infinite")
 EXTENDED = Sort(EXTENDED_TYPE)
 
 LADDER = (NAT, INT, REAL, EXTENDED)

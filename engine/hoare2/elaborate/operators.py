@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from fractions import Fraction
+from functools import lru_cache
 
 from hoare2.elaborate.numbers import ON_EXTENDED, operate
 from hoare2.elaborate.scope import CODE, LOGIC, Build, Form, Scope, placed
-from hoare2.elaborate.shapes import Shape, of_sort, settled, unknown_number
+from hoare2.elaborate.shapes import Shape, of_sort, settled, unknown_number, variables_in
+from hoare2.logic.positions import HINTS
 from hoare2.logic.sorts import BOOL, INT, NAT, REAL, Sort
-from hoare2.logic.terms import FALSE, TRUE, Term, if_, make, subterms
+from hoare2.logic.terms import FALSE, TRUE, Term, if_, make
 from hoare2.syntax import limits
 from hoare2.syntax.diagnostics import InputError
 from hoare2.syntax.source import Span
@@ -28,11 +30,9 @@ def arithmetic(scope: Scope, tree: Tree, wanted: Shape) -> Build:
     shape = of_sort(REAL) if op == "/" else unknown_number(INT if op in ("-", "neg") else NAT)
     shapes = [shape] * len(tree.args)
     if op == "^":
-        exponent, shapes[1] = tree.args[1], of_sort(NAT)
-        if exponent.kind != "number":
+        shapes[1] = of_sort(NAT)
+        if tree.args[1].kind != "number":
             scope.inference.flow(of_sort(INT), shape, tree.span)
-        elif _degree(tree) > limits.EXPONENT:
-            raise InputError(exponent.span, f"this exponent is beyond {limits.EXPONENT}, which is the limit")
     operands = [scope.check(*pair) for pair in zip(tree.args, shapes, strict=True)]
     greatest = INT if op in ("div", "mod") else None if op in ON_EXTENDED else REAL
 
@@ -42,27 +42,35 @@ def arithmetic(scope: Scope, tree: Tree, wanted: Shape) -> Build:
             advice = "reals are divided by `/`" if sort == REAL else "`finite x` is the real in an `xreal`"
             raise InputError(tree.span, f"`{'-' if op == 'neg' else op}` does not work on `{shape.text()}`; {advice}")
         terms = tuple([operand(side) for operand in operands])
+        if op == "^" and terms[1].op == "lit" and _degree(terms[0]) * terms[1].data > limits.EXPONENT:
+            raise limits.exceeded(
+                tree.args[1].span, f"this exponent, times those under it, is beyond {limits.EXPONENT:,}"
+            )
         return operate(op, terms, sort, placed(tree.span, side), scope.namespace.prelude)
 
     return scope.flow(tree, shape, wanted, build)
 
 
-def _degree(tree: Tree) -> int | Fraction:
+@lru_cache(maxsize=1 << 12)
+def _degree(term: Term) -> int:
     """Exponents multiply in a power of a power."""
-    inner = max([1, *(_degree(arg) for arg in tree.args)])
-    return inner * tree.args[1].data if tree.kind == "^" and tree.args[1].kind == "number" else inner
+    inner = max([1, *[_degree(arg) for arg in term.args]])
+    return inner * int(term.args[1].data) if term.op == "^" and term.args[1].op == "lit" else inner
 
 
 def comparable(scope: Scope, sort: Sort, span: Span, what: str) -> None:
     """Programs compare data only. A type variable that is compared can only stand for data."""
     if sort.holds("->", "M", "C"):
         raise InputError(span, f"{what} values that hold a function, `M` or `C`, which only an assertion can do")
-    scope.compared.update(name for name in scope.variables if sort.holds(name))
+    scope.compared.update(variables_in(sort))
 
 
 def _comparison(scope: Scope, tree: Tree, wanted: Shape) -> Build:
     shape, mode = Shape() if set(tree.data) <= {"=", "<>"} else unknown_number(), scope.mode
-    operands = [scope.check(operand, shape) for operand in tree.args]
+    operands = []
+    for index, operand in enumerate(tree.args):
+        with scope.repeated(operand.span, 0 < index < len(tree.data)):
+            operands.append(scope.check(operand, shape))
 
     def build(side: int) -> Term:
         terms, span = [operand(side) for operand in operands], placed(tree.span, side)
@@ -91,13 +99,17 @@ def _connected(op: str, operands: list[Term], span: Span | None, mode: str) -> T
     """In a program, an operand with something to check is reached only if the earlier ones let it be."""
     if len(operands) == 1 and op != "not":
         return operands[0]
-    checked = ("app", "nat", "as", "have", "assume", "use")
-    if mode != CODE or op == "=" or not any(part.op in checked for part in subterms(*operands[1:])):
+    if mode != CODE or op == "=" or not any(map(_has_checks, operands[1:])):
         return make(op, tuple(operands), BOOL, None, span)
     rest = operands[-1]
     for operand in reversed(operands[:-1]):
         rest = (if_(operand, TRUE, rest) if op == "or" else if_(operand, rest, FALSE if op == "and" else TRUE)).at(span)
     return rest
+
+
+@lru_cache(maxsize=1 << 12)
+def _has_checks(term: Term) -> bool:
+    return term.op in ("app", "nat", "as", *HINTS) or True in [_has_checks(arg) for arg in term.args]
 
 
 FORMS: dict[str, Form] = {

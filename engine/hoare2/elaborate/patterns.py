@@ -8,7 +8,7 @@ from fractions import Fraction
 from hoare2.elaborate.annotations import ascribed, read_annotation
 from hoare2.elaborate.coverage import missing
 from hoare2.elaborate.relational import distinct
-from hoare2.elaborate.scope import CODE, LOGIC, Build, Local, Scope, placed
+from hoare2.elaborate.scope import CODE, LOGIC, Build, Local, Scope, placed, storable
 from hoare2.elaborate.shapes import Shape, of_sort, settled, tuple_shape, unknown_number
 from hoare2.logic.patterns import irrefutable
 from hoare2.logic.sorts import BOOL, CONS, INT, LIST, NAT, NIL, NUMBERS, REAL, Constructor
@@ -158,9 +158,11 @@ class Pattern:
 
 
 def constructed(constructor: Constructor, shape: Shape, span: Span, fields: list[Build]) -> Build:
-    return lambda side: make(
-        "con", tuple([field(side) for field in fields]), settled(shape, span), constructor, placed(span, side)
-    )
+    def build(side: int) -> Term:
+        sort = storable(shape, span, f"a value of the type `{constructor.datatype}`")
+        return make("con", tuple([field(side) for field in fields]), sort, constructor, placed(span, side))
+
+    return build
 
 
 def structure(tree: Tree) -> tuple[Shape, list[Shape]]:
@@ -175,7 +177,8 @@ def structure(tree: Tree) -> tuple[Shape, list[Shape]]:
 
 def assembled(tree: Tree, shape: Shape, parts: list[Build]) -> Build:
     def build(side: int) -> Term:
-        sort, span = settled(shape, tree.span), placed(tree.span, side)
+        sort = settled(shape, tree.span) if tree.kind == "tuple" else storable(shape, tree.span, "a list")
+        span = placed(tree.span, side)
         terms = [part(side) for part in parts]
         if tree.kind == "tuple":
             return make("con", tuple(terms), sort, sort.constructors[0], span)

@@ -10,7 +10,7 @@ from hoare2.elaborate import assertions, definitions
 from hoare2.elaborate.calls import BUILT_IN
 from hoare2.elaborate.datatypes import declare_type
 from hoare2.elaborate.expressions import FORMS
-from hoare2.elaborate.namespace import Global, Namespace, Table
+from hoare2.elaborate.namespace import Global, Namespace
 from hoare2.elaborate.relational import read_type
 from hoare2.elaborate.scope import Local, Scope, in_both_runs
 from hoare2.elaborate.shapes import Shape, of_sort
@@ -27,25 +27,24 @@ from hoare2.syntax.trees import Definition, Parameters, Tree, TypeDefinition, bi
 
 Variables = Mapping[str, Sort]
 _NONE: Variables = MappingProxyType({})
+_BACKGROUND = ("param", "axiom", "lemma")
 
 
 class Program:
-    """`declarations` are the file's own; `everything` adds the prelude and the imports, each before its uses.
+    """`declarations` are the file's own; `everything` adds those of the imports, each before its uses.
 
-    `sources` has the file and all that it imports. Only the prelude itself is made without a prelude.
+    `sources` has the file and all that it imports. `loader.new_program` makes an empty one.
     """
 
-    def __init__(self, source: Source, prelude: Program | None) -> None:
+    def __init__(self, source: Source, namespace: Namespace) -> None:
         self.source = source
         self.sources = [source]
         self.declarations: list[Declaration] = []
-        self.everything: list[Declaration] = list(prelude.everything) if prelude else []
+        self.everything: list[Declaration] = []
         self.warnings: list[InputError] = []
-        values, types = prelude.namespace[:2] if prelude else (None, None)
-        self.namespace: Namespace = Namespace(Table("name", values), Table("type", types))
-        self._is_prelude = prelude is None
-        self._background: tuple[Declaration, ...] = prelude._background if prelude else ()
-        self._views: dict[Declaration, Namespace] = dict(prelude._views) if prelude else {}
+        self.namespace = namespace
+        self._background: tuple[Declaration, ...] = ()
+        self._views: dict[Declaration, Namespace] = {}
 
     def add(self, item: TypeDefinition | Parameters | Definition) -> list[Declaration]:
         """Elaborate one item, and return what it declares. A declaration that is refused is not added."""
@@ -66,6 +65,8 @@ class Program:
 
     def include(self, other: Program, span: Span) -> None:
         """Import a program, with all that it imports."""
+        if other.source in self.sources:
+            return
         self.namespace.values.include(other.namespace.values, span)
         self.namespace.types.include(other.namespace.types, span)
         self.everything += [declaration for declaration in other.everything if declaration not in self._views]
@@ -134,7 +135,9 @@ class Program:
         if name.data == "_":
             raise InputError(name.span, "a declaration needs a name")
         self.namespace.values.require_new(name.data, name.span)
-        declaration = Declaration(kind, name.data, span, self._is_prelude)
+        if kind in _BACKGROUND and len(self._background) >= limits.STATEMENTS:
+            raise limits.exceeded(name.span, f"there are more than {limits.STATEMENTS:,} parameters, axioms and lemmas")
+        declaration = Declaration(kind, name.data, span, self.namespace.is_prelude)
         declaration.background = self._background
         return declaration
 
@@ -144,11 +147,13 @@ class Program:
         self.declarations.append(declaration)
         self.everything.append(declaration)
         self._views[declaration] = self.namespace.frozen()
-        if declaration.kind == "param" or declaration.is_statement:
+        if declaration.kind in _BACKGROUND:
             self._background += (declaration,)
 
     def _view(self, at: Declaration | None) -> Namespace:
-        return self._views[at] if at else self.namespace
+        if at is None:
+            return self.namespace
+        return self.namespace.extended() if at.prelude else self._views[at]
 
     @contextmanager
     def _phrase(self, text: str, at: Declaration | None, variables: Variables) -> Iterator[tuple[Scope, Source]]:

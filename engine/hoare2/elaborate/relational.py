@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from hoare2.elaborate.namespace import Abbreviation
 from hoare2.elaborate.scope import LOGIC, Local, Scope, in_both_runs, storable
-from hoare2.elaborate.shapes import GHOST_ARROW, Shape, of_sort, of_type, settled, tuple_shape
+from hoare2.elaborate.shapes import GHOST_ARROW, Shape, of_sort, of_type, settled, tuple_shape, variables_in
 from hoare2.logic import types
 from hoare2.logic.binding import avoiding, fresh, names, specialize
 from hoare2.logic.sorts import BOOL, LIST, REAL, Datatype, Sort
@@ -81,7 +81,8 @@ def read_binders(scope: Scope, trees: Iterable[Tree]) -> list[Binder]:
 
 
 def _refined(scope: Scope, local: Local, base: Written, tree: Tree) -> Written:
-    assertion = scope.logic(tree, of_sort(BOOL))
+    with scope.repeated(tree.span):
+        assertion = scope.logic(tree, of_sort(BOOL))
 
     def build() -> Type:
         return types.refine(var(local.name, base.build().sort), base.build(), in_both_runs(assertion))
@@ -183,7 +184,8 @@ def _named(scope: Scope, tree: Tree) -> Written:
         storable(argument.shape, written.span, f"an argument of the type `{name}`" if found else "a list")
     if isinstance(found, Abbreviation):
         _grow(scope, tree, found.size + scope.type_size - before)
-        return _expanded(scope, tree, found, arguments)
+        with scope.repeated(tree.span, found.repetition):
+            return _expanded(scope, tree, found, arguments)
     if found:
         return _datatype(tree, found, arguments)
     if name == "list":
@@ -244,11 +246,11 @@ def _expanded(scope: Scope, tree: Tree, abbreviation: Abbreviation, arguments: l
 def _grafted(scope: Scope, tree: Tree, template: Type, given: Mapping[str, Type]) -> Type:
     """An abbreviation is notation, so it may be given refined types: each stands where its variable does."""
     sorts, taken = {name: type_.sort for name, type_ in given.items()}, names(*given.values())
-    refined = [name for name, type_ in given.items() if not is_simple(type_)]
+    refined = {name for name, type_ in given.items() if not is_simple(type_)}
 
     def visit(type_: Type) -> Type:
         sort = type_.sort
-        if not sort.holds(*refined):
+        if refined.isdisjoint(variables_in(sort)):
             return specialize(type_, sorts)
         if type_.op == "simple":
             if sort.is_variable:
@@ -261,7 +263,8 @@ def _grafted(scope: Scope, tree: Tree, template: Type, given: Mapping[str, Type]
         if type_.op == "list":
             return types.list_type(visit(type_.args[0]), type_.data)
         if type_.op == "M":
-            return types.distribution(*(specialize(i, sorts) for i in type_.args[:2]), visit(type_.args[2]))  # type: ignore[call-arg]
+            epsilon, delta, inner = type_.args
+            return types.distribution(specialize(epsilon, sorts), specialize(delta, sorts), visit(inner))
         if type_.op in ("C", "product"):
             parts = [visit(part) for part in type_.args]
             return types.computation(*parts) if type_.op == "C" else types.product(*parts)

@@ -15,9 +15,9 @@ from typing import NamedTuple, TypeAlias
 from hoare2.elaborate.namespace import Global, Namespace
 from hoare2.elaborate.numbers import convert
 from hoare2.elaborate.shapes import GHOST_ARROW, Inference, Shape, settled
-from hoare2.logic.binding import fresh
 from hoare2.logic.sorts import Sort
 from hoare2.logic.terms import LEFT, RIGHT, TRUE, Term, conjoin, conjuncts
+from hoare2.syntax import limits
 from hoare2.syntax.diagnostics import InputError
 from hoare2.syntax.source import Span
 from hoare2.syntax.trees import Tree
@@ -61,9 +61,13 @@ class Scope:
         """In a `def`, where nothing may speak of both runs."""
         self.relational = False
         self.doubled = False
+        self.repetition = 0
+        """The deepest nesting so far of phrases that are read twice."""
+        self._repeating = 0
         self.compared: set[str] = set()
         self._forms = forms
         self._taken: set[str] = set()
+        self._namesakes: dict[str, int] = {}
         self._trail: list[tuple[str, str, Local | None]] = []
         self._wildcards = 0
 
@@ -89,18 +93,36 @@ class Scope:
         self.mode, self.projection, self.in_type = saved
         while len(self._trail) > depth:
             written, name, hidden = self._trail.pop()
-            self._taken.discard(name)
+            if name:
+                self._taken.remove(name)
+                self._namesakes.clear()
             if hidden:
                 self.locals[written] = hidden
             else:
                 self.locals.pop(written, None)
+
+    @contextmanager
+    def repeated(self, span: Span, levels: int = 1) -> Iterator[None]:
+        """Around a phrase that occurs twice in the core, where nesting would be exponential."""
+        self._repeating += levels
+        self.repetition = max(self.repetition, self._repeating)
+        if self._repeating > limits.REPETITION:
+            what = f"refinements or chains of comparisons are nested more than {limits.REPETITION} deep here"
+            raise limits.exceeded(span, what, "name a part with `def`")
+        yield
+        self._repeating -= levels
 
     def reserve(self, written: str) -> str:
         """A name that shadows none in the core. What follows a `#` only keeps written names apart."""
         if written == "_":
             self._wildcards += 1
             written = f"_{self._wildcards}"
-        name = fresh(written.partition("#")[0] or "x", self._taken)
+        name = stem = written.partition("#")[0] or "x"
+        count = self._namesakes.get(stem, 0)
+        while name in self._taken:
+            count += 1
+            name = stem.partition("'")[0] + (f"'{count}" if count > 1 else "'")
+        self._namesakes[stem] = count
         self._taken.add(name)
         self._trail.append(("", name, None))
         return name

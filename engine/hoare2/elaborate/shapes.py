@@ -13,6 +13,7 @@ from hoare2.syntax.diagnostics import InputError
 from hoare2.syntax.source import Span
 
 GHOST_ARROW = "ghost ->"
+SIDE_BY_SIDE = "arguments are written side by side, as in `f a b`"
 _RUNGS = {sort.head: rung for rung, sort in enumerate(LADDER)}
 
 
@@ -91,6 +92,15 @@ def of_type(type_: Type, instance: Mapping[str, Shape] | None = None) -> Shape:
         head = GHOST_ARROW if type_.data == GHOST else "->"
         return Shape(head, of_type(type_.args[0], instance), of_type(type_.args[1].args[1], instance))
     return Shape(type_.sort.head, *[of_type(part, instance) for part in type_.args[-len(type_.sort.args) :]])
+
+
+def variables_in(sort: Sort) -> Iterator[str]:
+    pending = [sort]
+    while pending:
+        sort = pending.pop()
+        pending += sort.args
+        if sort.is_variable:
+            yield str(sort.head)
 
 
 def unknown_number(least: Sort = NAT) -> Shape:
@@ -173,8 +183,11 @@ class Inference:
         if one is other:
             return True
         if one.head is not None and other.head is not None:
-            if one.head != other.head or not all([self._merge(*p) for p in zip(one.args, other.args, strict=True)]):
+            if one.head != other.head:
                 return False
+            for pair in zip(one.args, other.args, strict=True):
+                if not self._merge(*pair):
+                    return False
             if one.args:
                 one.link = other
             return True
@@ -208,6 +221,8 @@ def _advice(actual: Shape, wanted: Shape) -> str:
         return "; a ghost parameter and an ordinary one cannot stand for each other"
     if actual.head in ("->", GHOST_ARROW):
         return "; an argument may be missing"
+    if len(actual.args) > 1 and actual.head is tuple_type(len(actual.args)) and wanted.head not in ("M", "C"):
+        return f"; {SIDE_BY_SIDE}"
     for monad, prefix in (("M", "m"), ("C", "c")):
         if wanted.head == monad:
             return f"; `{prefix}unit e` returns a value in `{monad}`"

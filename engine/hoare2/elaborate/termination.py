@@ -7,7 +7,7 @@ from itertools import count
 from typing import NamedTuple, TypeAlias
 
 from hoare2.logic.binding import bound, project
-from hoare2.logic.declarations import Declaration
+from hoare2.logic.declarations import Declaration, mentioned
 from hoare2.logic.positions import HINTS
 from hoare2.logic.promises import parameters
 from hoare2.logic.sorts import Sort
@@ -49,12 +49,12 @@ def recursion(declaration: Declaration) -> str | None:
     stuck = _not_descending(calls)
     if not stuck:
         return "structural"
-    if declaration.kind == "let" and _may_diverge(declaration.claim):
+    if declaration.kind == "let" and _may_diverge(declaration):
         return "partial"
     culprit = next((call for call in stuck if not any(call.changes.values())), stuck[0]).term
     advice = "pass a part of an argument that a pattern took apart, or give a measure with `decreases`"
     if declaration.kind == "let":
-        advice += ", or make the result type `C T` itself, with no refinement on a type that holds `C`"
+        advice += ", or take every argument at once and return `C T` itself, not a refinement of it"
     raise InputError(culprit.span or declaration.span, f"`{name}` may not terminate at this use; {advice}")
 
 
@@ -69,9 +69,16 @@ def _not_descending(calls: list[_Call]) -> list[_Call]:
     return calls
 
 
-def _may_diverge(claim: Type) -> bool:
+def _may_diverge(declaration: Declaration) -> bool:
+    """The result type is `C T`, and no call is made until there is a computation to return."""
+    claim, code = declaration.claim, declaration.body
+    assert code
     while claim.op == "pi":
-        claim = claim.args[1].args[1]
+        while code.op == "let" and declaration not in mentioned(code.args[0]):
+            code = code.args[1].args[1]
+        if code.op != "fun":
+            return False
+        claim, code = claim.args[1].args[1], code.args[0].args[1]
     return claim.op == "C" and _admissible(claim)
 
 

@@ -18,6 +18,8 @@ from hoare2.syntax.diagnostics import InputError
 from hoare2.syntax.source import Source, Span
 from hoare2.syntax.tables import ABSENT, END, KEEP, SPLICE, tables
 
+_HEIGHT = 10 * limits.NESTING  # no level of nesting holds ten symbols open
+
 
 class Token(NamedTuple):
     """Where the grammar has no use for its `kind`, it is read as its `fallback`."""
@@ -62,8 +64,8 @@ class Parser:
         """What the builder makes of the tokens. The driver adds the final token, of kind `END`."""
         states, rules = self._states, self._rules
         state, accepting = self._ends[start]
-        # A frame is a state, a value, the offsets of its text, its depth, and the frame below.
-        top: Any = (state, None, 0, 0, 0, None)
+        # A frame is a state, a value, the offsets of its text, its depth, its height on the stack, and the frame below.
+        top: Any = (state, None, 0, 0, 0, 0, None)
         size = len(source.text.rstrip())
         for token in chain(tokens, [Token(END, "", Span(source, size, size))]):
             kind, _, span, fallback = token
@@ -74,22 +76,26 @@ class Parser:
                     raise explain(self._stuck(token, before, accepting))
                 if action >= 0:
                     state = action
-                    top = (state, token, span.start, span.end, 0, top)
+                    top = (state, token, span.start, span.end, 0, top[5] + 1, top)
+                    if top[5] > _HEIGHT:
+                        raise limits.too_deep(span)
                     break
                 origin, length, method, passes, fates = rules[~action]
                 if passes and fates == (KEEP,):
-                    _, value, first, last, depth, top = top
+                    _, value, first, last, depth, _, top = top
                 else:
                     value, first, last, depth, top = _children(top, length, fates)
                     if passes and len(value) == 1:
                         value = value[0]
-                    elif method:
-                        depth += 1
-                        if depth > limits.NESTING:
+                    else:
+                        # The core nests what is written in a row. Only the items of a file stay apart.
+                        deeper = depth + (max(1, len(value) - 3) if top[5] else 1)
+                        if deeper > limits.NESTING:
                             raise limits.too_deep(Span(source, first, last))
-                        value = getattr(builder, method)(Span(source, first, last), *value)
+                        if method:
+                            depth, value = deeper, getattr(builder, method)(Span(source, first, last), *value)
                 state = states[top[0]][origin]
-                top = (state, value, first, last, depth, top)
+                top = (state, value, first, last, depth, top[5] + 1, top)
                 if state == accepting and kind == END:
                     return value
         raise AssertionError("the final token is accepted or refused")
@@ -121,15 +127,15 @@ def _children(top: Any, length: int, fates: tuple[int, ...]) -> tuple[Any, int, 
     first = last = top[3]
     depth, values = 0, []
     for _ in range(length):
-        _, value, start, end, below, top = top
-        values.append(value)
+        _, child, start, end, below, _, top = top
+        values.append(child)
         if start < end:
             first = start
         if below > depth:
             depth = below
     children: list[Any] = []
     for fate in fates:
-        value = None if fate == ABSENT else values.pop()
+        value: Any = None if fate == ABSENT else values.pop()
         if fate in (KEEP, ABSENT):
             children.append(value)
         elif fate == SPLICE and children:

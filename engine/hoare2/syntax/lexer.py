@@ -17,12 +17,15 @@ KEYWORDS = DECLARERS | {
 _SPELLINGS = {
     **{"∧": "&&", "/\\": "&&", "∨": "||", "\\/": "||", "¬": "not", "⇒": "=>", "⇔": "<=>", "∀": "forall", "∃": "exists"},
     **{"≤": "<=", "≥": ">=", "≠": "<>", "!=": "<>", "==": "=", "→": "->", "×": "*", "·": "*", "⋅": "*", "∼": "~"},
-    **{"Π": "Pi", "λ": "fun", "₁": "<1>", "₂": "<2>", "−": "-"},
+    **{"Π": "Pi", "λ": "fun", "₁": "<1>", "₂": "<2>", "−": "-", "⊤": "true", "⊥": "false"},
+    **{"⩽": "<=", "⩾": ">=", "⟹": "=>", "⟺": "<=>", "∷": "::", "↦": "->"},
 }
 _KINDS = {**dict.fromkeys(("<>", "<", "<=", ">", ">="), "COMPARISON"), "<1>": "PROJECTION", "<2>": "PROJECTION"}
 
-# Subscripts count as word characters in a regular expression. A leading λ or Π is a keyword.
-_NAME = r"[^\W\d₁₂λΠ](?:[^\W₁₂]|')*"
+_TYPES = {"ℝ": "real", "ℕ": "nat", "ℤ": "int", "𝔹": "bool", "𝔐": "M", "ℭ": "C"}
+
+# Subscripts and superscripts count as word characters. A leading λ or Π is a keyword.
+_NAME = r"[^\W\d₁₂²λΠ](?:[^\W₁₂²]|')*+"
 _TOKEN = re.compile(
     rf"""\s*(?:
       (?P<NAME>{_NAME})
@@ -37,10 +40,10 @@ _TOKEN = re.compile(
 _COMMENT = re.compile(r"\(\*|\*\)")
 
 
-def tokens(source: Source) -> Iterator[Token]:
+def tokens(source: Source, part: Span | None = None) -> Iterator[Token]:
     """Any character is a token, so that the parser can say what it expected in its place."""
     held: list[Token] = []  # a `(` and the names after it, until it is known whether a colon follows
-    for token in _scan(source):
+    for token in _scan(part or Span(source, 0, len(source.text))):
         if held and token.kind != "NAME":
             if token.kind in (":", "::") and len(held) > 1:
                 held[0] = Token("BINDER", "(", held[0].span, "(")
@@ -53,16 +56,17 @@ def tokens(source: Source) -> Iterator[Token]:
     yield from held
 
 
-def _scan(source: Source) -> Iterator[Token]:
-    text, position = source.text, 0
-    while found := _TOKEN.match(text, position):
+def _scan(part: Span) -> Iterator[Token]:
+    source, position, end = part
+    text = source.text
+    while found := _TOKEN.match(text, position, end):
         kind = str(found.lastgroup)
         word, position = found[kind], found.end()
         span = Span(source, position - len(word), position)
         if kind == "comment":
             position = _after_comment(span)
         elif word == "∞":
-            yield Token("NAME", "Infinite", span)
+            yield Token("NAME", word, span)
         elif kind == "symbol":
             word = _SPELLINGS.get(word, word)
             yield Token(_KINDS.get(word, word), word, span)
@@ -70,7 +74,17 @@ def _scan(source: Source) -> Iterator[Token]:
             advice = "write digits alone, and `*` for a product, as in `2 * x`"
             raise InputError(span._replace(end=position + 1), f"a name cannot touch a number; {advice}")
         else:
+            if kind == "NAME" and not word.isascii():
+                word = _plain(word)
             yield Token(word if word in KEYWORDS else kind, word, span)
+
+
+def _plain(name: str) -> str:
+    """A typeset name is the one that a keyboard gives: `ﬂip` is `flip`, and `ϵ` is `ε`."""
+    from unicodedata import normalize
+
+    plain = _TYPES.get(name) or normalize("NFKC", name)
+    return plain if re.fullmatch(_NAME, plain) else name
 
 
 def _after_comment(opening: Span) -> int:

@@ -17,8 +17,8 @@ from hoare2.syntax.trees import Definition, Import, Item, Parameters, Tree, Type
 Trees = tuple[Tree, ...]
 
 
-def parse_file(source: Source) -> tuple[Item, ...]:
-    return tuple(_parse(source, "file"))
+def parse_file(source: Source, part: Span | None = None) -> tuple[Item, ...]:
+    return tuple(_parse(source, "file", part))
 
 
 def parse_expression(source: Source) -> Tree:
@@ -42,24 +42,13 @@ def _parser() -> Parser:
     return Parser(grammar, ("file", "lone_expression", "lone_type", "atoms"))
 
 
-def _parse(source: Source, start: str) -> Any:
-    return _parser().parse(source, tokens(source), _Builder(), start, explain)
+def _parse(source: Source, start: str, part: Span | None = None) -> Any:
+    return _parser().parse(source, tokens(source, part), _Builder(), start, explain)
 
 
 def _node(kind: str) -> Any:
     """The method for a rule whose children are the tree's arguments."""
     return lambda _, span, *args: Tree(kind, span, args)
-
-
-def _chain(kind: str) -> Any:
-    """The same where the core nests what is written flat."""
-
-    def build(_: object, span: Span, *args: Tree) -> Tree:
-        if len(args) > limits.NESTING:
-            raise InputError(span, f"this has more than {limits.NESTING} parts, which is the limit")
-        return Tree(kind, span, args)
-
-    return build
 
 
 class _Builder:
@@ -76,10 +65,10 @@ class _Builder:
     arrow, arm, power, negative = _node("arrow"), _node("arm"), _node("^"), _node("neg")
     iff, implies, not_, cons, successor = _node("<=>"), _node("=>"), _node("not"), _node("::"), _node("+")
     ascription, holds = _node("as"), _node("holds")
-    pi, factors, fun, list_ = _chain("pi"), _chain("product"), _chain("fun"), _chain("list")
-    disjunction, conjunction, application = _chain("or"), _chain("and"), _chain("app")
-    exprs = patterns = _chain("tuple")
-    head = _chain("head")
+    pi, factors, fun, list_ = _node("pi"), _node("product"), _node("fun"), _node("list")
+    disjunction, conjunction, application = _node("or"), _node("and"), _node("app")
+    exprs = patterns = _node("tuple")
+    head = _node("head")
 
     def import_(self, span: Span, path: Token) -> Item:
         return Import(span, path.text[1:-1])
@@ -171,8 +160,6 @@ class _Builder:
         return Tree("if", span, parts, rule)
 
     def match(self, span: Span, rule: str | None, *parts: Tree) -> Tree:
-        if len(parts) > limits.NESTING:
-            raise InputError(span, f"this match has more than {limits.NESTING} arms, which is the limit")
         return Tree("match", span, parts, rule)
 
     def project(self, span: Span, operand: Tree, side: Token) -> Tree:
