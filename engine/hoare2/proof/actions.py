@@ -1,30 +1,25 @@
-"""What an action does to one goal: its text is read here, for the user and for replay alike."""
+"""What an action does to one goal. The user's commands and a replayed session both come through here."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from threading import Event
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from hoare2.elaborate.program import Program
 from hoare2.kernel.derivation import Derivation
-from hoare2.kernel.goals import Context, Obligation
+from hoare2.kernel.goals import Obligation
 from hoare2.kernel.rule import RULES, Inapplicable
-from hoare2.logic.binding import substitute
 from hoare2.logic.declarations import Declaration
-from hoare2.logic.promises import statement
-from hoare2.logic.terms import BARE, RUNS, Term, Variable, conjuncts, var
+from hoare2.proof.phrases import Scope, choice, first_word
 from hoare2.proof.prover import Prover
 from hoare2.proof.search import Search
-from hoare2.syntax.diagnostics import InputError, suggestion
-from hoare2.syntax.source import Source, Span
+from hoare2.syntax.diagnostics import InputError
+from hoare2.syntax.source import Span
 
-Result = TypeVar("Result")
-DEEPEST_UNFOLDING = 32
+Progress = Callable[[str], None]
 LONGEST_ATTEMPT = 3600
-TYPED_RULES = ("Let", "BindM", "BindC", "Sub", "Sub-Trans")
-WORDED_RULES = ("ARed", "ARedLeft", "ARedRight", "Induction")
 
 
 class Hint(NamedTuple):
@@ -51,106 +46,6 @@ HINTS = {
 }
 
 
-def typed(line: str) -> Span:
-    """A line that the user typed, as a span, so that an error can point into it."""
-    return Span(Source("command", line), len(line) - len(line.lstrip()), max(len(line.rstrip()), 0) or len(line))
-
-
-def first_word(phrase: Span) -> tuple[Span, Span]:
-    """The first word of a phrase, and what follows the spaces after it."""
-    found = re.match(r"(\S*)\s*", phrase.text)
-    assert found
-    return phrase._replace(end=phrase.start + found.end(1)), phrase._replace(start=phrase.start + found.end())
-
-
-def choice(word: Span, known: Iterable[str], noun: str) -> str:
-    """The known name that a word spells, in either case."""
-    names = list(known)
-    for name in [word.text] if word.text in names else names:
-        if name.lower() == word.text.lower():
-            return name
-    advice = suggestion(word.text, names) or (f"; choose from {', '.join(names)}" if 0 < len(names) <= 12 else "")
-    raise InputError(word, f"there is no {noun} `{word.text}`{advice}" if word.text else f"name a {noun}{advice}")
-
-
-def whole_number(word: Span, noun: str, highest: int) -> int:
-    if not re.fullmatch(r"[0-9]{1,9}", word.text) or not 1 <= int(word.text) <= highest:
-        raise InputError(word, f"{noun} is a whole number from 1 to {highest}")
-    return int(word.text)
-
-
-def universal_facts(context: Context) -> dict[str, list[Term]]:
-    """What `instantiate` can name: facts by their numbers, and parameters for their refinements."""
-    known = {fact.name: [fact.formula] for fact in context.facts}
-    for declaration in context.declaration.background:
-        if declaration.kind == "param":
-            known[declaration.name] = list(conjuncts(statement(declaration.reference().data)))
-    found = {name: [part for part in parts if part.op == "forall"] for name, parts in known.items()}
-    return {name: parts for name, parts in found.items() if parts}
-
-
-class Scope:
-    """Reads the user's text at a goal. `names` gives today's name for each variable as the text spells it."""
-
-    def __init__(self, program: Program, context: Context, names: Mapping[str, str] | None = None) -> None:
-        self._program, self._context, self._at = program, context, context.declaration
-        self._names = {name: name for name in context.variables} if names is None else names
-        sorts = context.sorts
-        self._sorts = {spelled: sorts[name] for spelled, name in self._names.items()}
-
-    def arguments(self, rule: str, phrase: Span) -> tuple[object, ...]:
-        """The arguments of a rule."""
-        program, (word, rest) = self._program, first_word(phrase)
-        if rule in ("Have", "Assume", "Split"):
-            return (self._renamed(self._read(program.assertion, phrase)),)
-        if rule in TYPED_RULES:
-            return (self._renamed(self._read(program.type, phrase)),)
-        if rule == "Use":
-            return tuple(map(self._renamed, self._read(program.lemma_use, phrase)))
-        if rule == "Instantiate":
-            return self._instance(word, rest)
-        if rule == "Unfold":
-            return self._declaration(word), whole_number(rest, "a depth", DEEPEST_UNFOLDING) if rest.text else 1
-        if rule not in (*WORDED_RULES, "Hide"):
-            raise InputError(phrase, f"{rule} takes no argument")
-        if rest.text:
-            raise InputError(rest, f"{rule} takes one name")
-        if rule == "Hide":
-            return (choice(word, [*(f.name for f in self._context.facts), *program.names(self._at)], "fact"),)
-        return (word.text,)
-
-    def _declaration(self, word: Span) -> Declaration | None:
-        return self._program.lookup(choice(word, self._program.names(self._at), "declaration"), self._at)
-
-    def _instance(self, word: Span, rest: Span) -> tuple[Term, ...]:
-        facts = universal_facts(self._context)
-        if not facts:
-            raise InputError(word, "no fact here starts with `forall`; for a lemma, write `hint use`")
-        fact = inner = facts[choice(word, facts, "universal fact")][0]
-        sorts = []
-        while inner.op == "forall":
-            variable, inner = inner.args[0].args
-            sorts.append(variable.sort)
-        arguments = self._read(lambda *scope: self._program.arguments(*scope, sorts), rest)
-        return (fact, *map(self._renamed, arguments))
-
-    def _read(self, reader: Callable[..., Result], phrase: Span) -> Result:
-        try:
-            return reader(phrase.text, self._at, self._sorts)
-        except InputError as error:
-            inner, start = error.span, phrase.start
-            if inner and inner.source.text.rstrip("\n") == phrase.text:
-                phrase = phrase._replace(start=start + inner.start, end=min(start + inner.end, phrase.end))
-            raise InputError(phrase, error.message) from None
-
-    def _renamed(self, term: Term) -> Term:
-        moved = {spelled: name for spelled, name in self._names.items() if spelled != name}
-        sides = (BARE, *RUNS)
-        return substitute(
-            term, {Variable(old, s): var(new, self._sorts[old], s) for old, new in moved.items() for s in sides}
-        )
-
-
 class Tactics:
     """Carries out actions. Every change goes through the kernel, so no text can forge a proof."""
 
@@ -160,20 +55,28 @@ class Tactics:
         prover: Prover,
         usable: Callable[[Declaration], bool],
         cancel: Event | None = None,
-        progress: Callable[[str], None] | None = None,
+        progress: Progress | None = None,
     ) -> None:
-        self._program, self._prover, self._usable, self._cancel = program, prover, usable, cancel
-        self.search = Search(prover, usable, cancel, progress)
+        def count(answered: int, total: int) -> None:
+            if progress:
+                progress(f"{answered} of {total} obligations")
 
-    def perform(self, node: Derivation, action: str, phrase: Span, names: Mapping[str, str] | None) -> Derivation:
+        self._program, self._prover, self._usable, self._cancel = program, prover, usable, cancel
+        self.search = Search(prover, usable, cancel, count)
+
+    def perform(
+        self, node: Derivation, action: str, phrase: Span, names: Mapping[str, str] | None = None
+    ) -> Derivation:
         """The goal after any action but `auto`; new premises are open. Raises InputError."""
-        word, rest = first_word(phrase)
         if action == "reopen":
             return Derivation(node.goal)
         if action == "step":
             return self.search.step(node)
         if action == "solver":
-            return self._retried(node, word, rest)
+            goal, solver, seconds = self.retry(node, phrase)
+            attempt = self._prover.attempt(goal, self._usable, solver=solver, seconds=seconds, cancel=self._cancel)
+            return node.attempted(attempt)
+        word, rest = first_word(phrase)
         rule = choice(word, RULES, "rule") if action == "apply" else HINTS[choice(word, HINTS, "hint")].rule
         if action == "hint" and not rest.text:
             raise InputError(rest, f"write `hint {rule.lower()} {HINTS[rule.lower()].arguments}`")
@@ -190,13 +93,14 @@ class Tactics:
             arguments = tuple(self.search.arguments(node.goal, rule)) if fits else ()
         return node.apply(rule, *arguments)
 
-    def _retried(self, node: Derivation, word: Span, limit: Span) -> Derivation:
+    def retry(self, node: Derivation, phrase: Span) -> tuple[Obligation, str, float | None]:
+        """What `solver NAME [SECONDS]` asks for. The name is never read as a command."""
+        word, limit = first_word(phrase)
         solver, seconds = choice(word, self._prover.solver_names, "configured solver"), None
         if limit.text:
             seconds = float(limit.text) if re.fullmatch(r"[0-9]*\.?[0-9]+", limit.text) else 0
             if not 0 < seconds <= LONGEST_ATTEMPT:
                 raise InputError(limit, f"the limit is a number of seconds, above 0 and at most {LONGEST_ATTEMPT}")
-        if not isinstance(node.goal, Obligation):
+        if not isinstance(node.goal, Obligation) or node.rule:
             raise InputError(None, "only an obligation goes to a solver; `next` finds one, and `auto` makes them")
-        attempt = self._prover.attempt(node.goal, self._usable, solver=solver, seconds=seconds, cancel=self._cancel)
-        return node.attempted(attempt)
+        return node.goal, solver, seconds

@@ -6,8 +6,12 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
 from hoare2.kernel.derivation import Derivation, Path
-from hoare2.kernel.goals import Obligation
+from hoare2.kernel.goals import Obligation, Typing
+from hoare2.kernel.hints import HINT
+from hoare2.kernel.rule import RULES
 from hoare2.logic.declarations import Declaration
+
+_SEQUENCING = ("Let", "Bind", "Have", "Assume")
 
 
 class Place(NamedTuple):
@@ -35,11 +39,23 @@ def unproved(derivation: Derivation, path: Path = ()) -> Iterator[tuple[Path, De
             pending += reversed([((*path, index), premise) for index, premise in enumerate(node.premises)])
 
 
-def rule_path(derivation: Derivation, path: Path) -> Path:
-    """Where rules are chosen for a goal: a side condition stands for the goal that made it."""
-    while path and isinstance((goal := derivation.at(path).goal), Obligation) and goal.formula.op != "forall":
-        path = path[:-1]
-    return path
+def rule_path(derivation: Derivation, path: Path, rule: str) -> Path:
+    """Where a rule is applied for a goal: a side condition stands for the goal that made it."""
+    if RULES[rule].group == HINT:
+        return path
+    logical, above = Obligation in RULES[rule].concludes, path
+    while isinstance(goal := derivation.at(above).goal, Obligation):
+        if not above or (logical and goal.formula.op == "forall"):
+            return above
+        above = above[:-1]
+    return path if logical else above
+
+
+def continues(node: Derivation) -> bool:
+    """Whether the last premise is the rest of the program, and not one of several alike."""
+    if not node.premises or not isinstance(node.premises[-1].goal, Typing):
+        return False
+    return len(node.premises) == 1 or any(word in (node.rule or "") for word in _SEQUENCING)
 
 
 def following(

@@ -11,7 +11,6 @@ from hoare2.syntax.diagnostics import InputError
 from hoare2.syntax.source import Source, Span
 
 FORMAT, VERSION = "hoare2-session", 1
-SUFFIX = ".session"
 ACTIONS = ("apply", "step", "auto", "reopen", "solver", "hint")
 _HEADER = json.dumps({"format": FORMAT, "version": VERSION}).encode() + b"\n"
 _BYTES = 64_000_000
@@ -19,7 +18,7 @@ _ADVICE = "mend it, move it away, or pass --no-session"
 
 
 class Turn(NamedTuple):
-    """One edge on the way to a goal. `words` are the rule's arguments, where those are plain names."""
+    """One edge on the way to a goal. `words` holds what an induction is on."""
 
     rule: str
     premise: int
@@ -44,6 +43,10 @@ class Step(NamedTuple):
 
     fact: str = ""
     """The fingerprint of the fact that `argument` names by its number."""
+
+    @property
+    def premises(self) -> tuple[int, ...]:
+        return tuple(turn.premise for turn in self.path)
 
     @property
     def text(self) -> str:

@@ -1,0 +1,141 @@
+"""What the context pane shows: variables, facts, the privacy ledger, and a counterexample run beside run."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from threading import Event
+from typing import NamedTuple
+
+from hoare2.kernel.derivation import Attempt, Derivation
+from hoare2.kernel.goals import Context, Goal, Subtyping, Typing
+from hoare2.logic.declarations import Declaration
+from hoare2.logic.printer import show_sort
+from hoare2.logic.promises import statement
+from hoare2.logic.terms import ZERO, Term, conjuncts
+from hoare2.logic.types import shape
+from hoare2.proof.notation import Notation
+from hoare2.proof.places import Place, rule_path
+from hoare2.proof.viewpoint import Viewpoint
+from hoare2.proof.views import counterexample
+
+
+class VariableRow(NamedTuple):
+    name: str
+    text: str
+    added: bool = False
+    values: tuple[str, ...] = ()
+    """In the counterexample: run 1 and run 2."""
+
+
+class FactRow(NamedTuple):
+    name: str
+    text: str
+    reason: str
+    added: bool = False
+    hidden: bool = False
+    used: bool = False
+
+
+class LedgerRow(NamedTuple):
+    draw: str
+    line: int
+    cost: str
+    left: str
+
+
+class ContextView(NamedTuple):
+    variables: list[VariableRow]
+    facts: list[FactRow]
+    budget: str
+    ledger: list[LedgerRow]
+    used: tuple[str, ...] | None
+    """The facts and declarations that the proof needs, once `facts_used` has found them."""
+
+
+def _proof(node: Derivation) -> Attempt | None:
+    return next((attempt for attempt in node.attempts if attempt.result == "proved"), None)
+
+
+def facts_used(workspace: Viewpoint, place: Place | None = None, cancel: Event | None = None) -> tuple[str, ...] | None:
+    """Asks a solver, once, what the proof of an obligation needs. `context_view` shows it from then on."""
+    if (attempt := _proof(workspace.node(place))) is None:
+        return None
+    known = workspace.facts_used
+    if id(attempt) not in known:
+        names = workspace.prover.facts_used(attempt.obligation, workspace.usable, cancel)
+        known[id(attempt)] = attempt, None if names is None else tuple(names)
+    return known[id(attempt)][1]
+
+
+def context_view(workspace: Viewpoint, place: Place | None = None, containing: str = "") -> ContextView:
+    """What is marked as added is new since the conclusion of the rule that made this goal."""
+    place, derivation = workspace.resolve(place)
+    node, notation = derivation.at(place.path), workspace.notation
+    context, found = node.goal.context, counterexample(node)
+    before = derivation.at(place.path[:-1]).goal.context
+    _, used = workspace.facts_used.get(id(_proof(node)), (None, None))
+    parameters = [d for d in context.declaration.background if d.kind == "param"]
+    variables = [VariableRow(d.name, _parameter(d, notation)) for d in parameters]
+    variables += [
+        VariableRow(name, notation.binding(binding, context), name not in before.variables)
+        for name, binding in context.variables.items()
+    ]
+    if found:
+        variables = list(_valued(variables, found.values))
+    facts = [
+        FactRow(d.name, notation.term(part, context), f"the type of the parameter {d.name}")
+        for d in parameters
+        for part in conjuncts(statement(d.reference().data))
+    ]
+    facts += [
+        FactRow(fact.name, notation.term(fact.formula, context), fact.reason, index >= len(before.facts))
+        for index, fact in enumerate(context.facts)
+    ]
+    facts = [fact._replace(hidden=fact.name in context.hidden, used=fact.name in (used or ())) for fact in facts]
+    wanted = containing.casefold()
+    return ContextView(
+        [variable for variable in variables if wanted in variable.text.casefold()],
+        [fact for fact in facts if wanted in f"{fact.name} {fact.text} {fact.reason}".casefold()],
+        *_ledger(context, derivation.at(rule_path(derivation, place.path, "BindM")).goal, notation),
+        used,
+    )
+
+
+def _parameter(declaration: Declaration, notation: Notation) -> str:
+    colon = "::" if declaration.doubled else ":"
+    return f"{declaration.name} {colon} {show_sort(declaration.claim.sort, notation.unicode)}"
+
+
+def _valued(variables: list[VariableRow], values: Mapping[str, str]) -> Iterator[VariableRow]:
+    """The rows with their values, then one for each other name that the counterexample gives a value."""
+    rows = {variable.name: variable for variable in variables}
+    for key in values:
+        name = key.removesuffix("<1>").removesuffix("<2>")
+        rows.setdefault(name, VariableRow(name, name))
+    for name, variable in rows.items():
+        pair = tuple(values.get(f"{name}<{run}>", values.get(name, "")) for run in (1, 2))
+        yield variable._replace(values=pair) if any(pair) else variable
+
+
+def _ledger(context: Context, judgment: Goal, notation: Notation) -> tuple[str, list[LedgerRow]]:
+    """The budget and the draws. Before the first draw, the budget is that of the nearest judgment."""
+    rows = [
+        LedgerRow(
+            notation.brief(draw.pattern, context),
+            draw.span.line,
+            _indices(draw.cost, context, notation),
+            _indices(draw.left, context, notation),
+        )
+        for draw in context.ledger
+    ]
+    if rows:
+        return _indices(context.ledger[0].budget, context, notation), rows
+    type_ = (
+        judgment.type if isinstance(judgment, Typing) else judgment.upper if isinstance(judgment, Subtyping) else None
+    )
+    return _indices(shape(type_).args[:2], context, notation) if type_ and type_.sort.head == "M" else "", rows
+
+
+def _indices(indices: tuple[Term, ...], context: Context, notation: Notation) -> str:
+    epsilon, delta = (notation.term(index, context) for index in indices)
+    return epsilon if indices[1] is ZERO else f"{epsilon}, {notation.symbols('δ')} = {delta}"

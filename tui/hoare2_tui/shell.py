@@ -1,0 +1,178 @@
+"""`hoare2 shell`, `hoare2 replay` and `hoare2 export`: the explorer's engine without its screen."""
+
+from __future__ import annotations
+
+import sys
+from argparse import Namespace
+from collections.abc import Callable, Iterator
+from contextlib import closing, suppress
+from threading import Event
+
+from hoare2.proof import commands, listings
+from hoare2.proof.completion import complete
+from hoare2.proof.phrases import choice, typed
+from hoare2.proof.threads import deeply, start
+from hoare2.proof.views import summary
+from hoare2.proof.workspace import Workspace
+from hoare2.solvers import Cancelled, SolverError
+from hoare2.syntax.diagnostics import InputError, counted, excerpt, harmless
+from hoare2_tui.checking import prover_for, session_of
+
+
+def _using(options: Namespace, work: Callable[[Workspace], int]) -> int:
+    session = session_of(options.file, options)
+    with closing(prover_for(options)) as prover:
+        prover.warm()
+        workspace = deeply(lambda: Workspace(options.file, prover, options.search_path, session, options.manual))
+        with closing(workspace):
+            workspace.notation = workspace.notation._replace(unicode=(sys.stdout.encoding or "").lower() == "utf-8")
+            return work(workspace)
+
+
+def _require_solvers(workspace: Workspace) -> None:
+    for derivation in workspace.derivations.values():
+        if derivation.status == "error":
+            broken = next(node for _, node in derivation.walk() if node.attempts and node.status == "error")
+            raise SolverError(broken.attempts[-1].reason)
+
+
+def _exit_status(workspace: Workspace, options: Namespace) -> int:
+    _require_solvers(workspace)
+    return deeply(workspace.report).exit_status(options.allow_assume)
+
+
+def _warn(workspace: Workspace, told: set[str]) -> None:
+    for warning in workspace.warnings:
+        if warning not in told:
+            told.add(warning)
+            text = warning if ": warning: " in warning else f"warning: {warning}"
+            print("\n".join(map(harmless, text.split("\n"))), file=sys.stderr)
+
+
+def _interruptibly(work: Callable[[Event], str]) -> str:
+    """On a terminal, ctrl+c cancels the work, and the shell goes on."""
+    cancel, finished = Event(), Event()
+    outcome: list[str | Exception] = []
+
+    def run() -> None:
+        try:
+            outcome.append(work(cancel))
+        except Exception as error:
+            outcome.append(error)
+        finished.set()
+
+    start(run)
+    while not finished.is_set():
+        try:
+            finished.wait()
+        except KeyboardInterrupt:
+            cancel.set()
+            if not sys.stdin.isatty():
+                raise
+    if isinstance(outcome[0], Exception):
+        raise outcome[0]
+    return outcome[0]
+
+
+def _lines(workspace: Workspace) -> Iterator[str]:
+    if not sys.stdin.isatty():
+        yield from (line.decode("utf-8-sig", "replace").rstrip("\r\n") for line in sys.stdin.buffer)
+        return
+    with suppress(ImportError):
+        import readline
+
+        def completer(stem: str, index: int) -> str | None:
+            before = readline.get_line_buffer()[: readline.get_endidx()]
+            first, names = complete(workspace, before)
+            return before[len(before) - len(stem) : first] + names[index] if index < len(names) else None
+
+        readline.set_completer_delims(" ")
+        readline.set_completer(completer)
+        readline.parse_and_bind("tab: complete")
+    print("`help` lists the commands.")
+    while True:
+        try:
+            yield input("hoare2> ")
+        except KeyboardInterrupt:
+            print()
+        except EOFError:
+            print()
+            return
+
+
+def _obey(workspace: Workspace, line: str) -> bool:
+    """Runs one line, and says whether to go on."""
+    try:
+        command = commands.parse(line)
+        output = _interruptibly(lambda cancel: commands.run(workspace, command, cancel))
+    except InputError as error:
+        print(f"error: {harmless(error.message)}", file=sys.stderr)
+        if error.span:
+            print(excerpt(error.span), file=sys.stderr)
+        return True
+    except Cancelled:
+        print("cancelled", file=sys.stderr)
+        return True
+    if output:
+        print(output)
+    if command.name == "edit" and sys.stdin.isatty():
+        from hoare2_tui.explorer.editor import edit
+
+        span = workspace.node().goal.span
+        if trouble := edit(span.source.path, span.line):
+            print(f"error: {harmless(trouble)}", file=sys.stderr)
+    return command.name != "quit"
+
+
+def shell(options: Namespace) -> int:
+    def converse(workspace: Workspace) -> int:
+        told: set[str] = set()
+        _obey(workspace, "check")
+        _warn(workspace, told)
+        for line in _lines(workspace):
+            if workspace.edited():
+                _obey(workspace, "reload")
+            if line.strip() and not line.lstrip().startswith("#") and not _obey(workspace, line):
+                break
+            _warn(workspace, told)
+        if workspace.edited():
+            _obey(workspace, "reload")
+        return _exit_status(workspace, options)
+
+    return _using(options, converse)
+
+
+def replay(options: Namespace) -> int:
+    def report(workspace: Workspace) -> int:
+        deeply(workspace.check)
+        steps, stale = workspace.steps, workspace.stale
+        for number, (position, step) in enumerate(steps.items(), 1):
+            fate = f"stale: {stale[position].reason}" if position in stale else "fits"
+            print(harmless(f"{number}. {step.declaration}: {step.text}  [{fate}]"))
+        for declaration in workspace.declarations:
+            print(harmless(summary(workspace, declaration)))
+        misfits = f", {len(stale)} stale" if stale else ""
+        print(f"{counted(len(steps), 'recorded step')}{misfits}; {listings.tally(workspace)}")
+        _warn(workspace, {step.text for step in stale.values()})
+        return _exit_status(workspace, options)
+
+    return _using(options, report)
+
+
+def export(options: Namespace) -> int:
+    from hoare2.proof.export import export as exported
+
+    def write(workspace: Workspace) -> int:
+        try:
+            declaration = workspace.named[choice(typed(options.name), workspace.named, "declaration")]
+        except InputError as error:
+            raise InputError(None, error.message, options.file) from None
+        if options.format != "text":
+            workspace.notation = workspace.notation._replace(unicode=True)
+        deeply(workspace.check)
+        _warn(workspace, set())
+        _require_solvers(workspace)
+        sys.stdout.write(deeply(lambda: exported(workspace, declaration, options.format)))
+        return 0 if workspace.status(declaration) == "verified" else 1
+
+    return _using(options, write)
