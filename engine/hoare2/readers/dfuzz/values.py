@@ -1,0 +1,96 @@
+"""Translated expressions, and the ways to put them together.
+
+Each carries a guess at its type and at how far apart its two runs are. The guesses become ghost
+arguments and annotations, which the kernel checks: a wrong one can only lose a proof.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from hoare2.logic.notation import APPLY, ATOM, OPEN_ENDED
+from hoare2.readers.dfuzz.embedding import Embedding, distance_of
+from hoare2.readers.dfuzz.indices import REAL, ZERO, Index, Variable
+from hoare2.readers.dfuzz.types import Type
+
+
+class Value(NamedTuple):
+    """`level` is how tightly the code binds. With `typed`, the kernel can look its type up."""
+
+    code: str
+    level: int
+    type: Type
+    distance: Index = ZERO
+    typed: bool = False
+
+    def at(self, level: int) -> str:
+        return self.code if self.level >= level else f"({self.code})"
+
+
+def variable(name: str, type_: Type, distance: Index = ZERO) -> Value:
+    return Value(name, ATOM, type_, distance, typed=True)
+
+
+def atom(code: str) -> str:
+    return code if code.replace(".", "").isalnum() else f"({code})"
+
+
+def after(lines: list[str], last: Value) -> Value:
+    """A sequence of bindings, each with its `in`, and then a value."""
+    if not lines:
+        return last
+    code = "\n".join([*lines, last.code])
+    return last._replace(code=f"⟨{code}⟩", level=min(last.level, OPEN_ENDED), typed=False)
+
+
+def binding(keyword: str, pattern: str, code: str) -> str:
+    return f"⟨{keyword} {pattern} =↳{code} in⟩"
+
+
+class Values(Embedding):
+    def function(self, written: str, arrow: Type, body: Callable[[Value], Value]) -> Value:
+        """A function with the domain and the sensitivity of `arrow`, and the result type of its body."""
+        domain, name = arrow.parts[0], self.names.fresh(written)
+        distance, parameters = None if arrow.index.is_infinite else distance_of(name, domain), name
+        if arrow.ghost:
+            bound = self.names.fresh(f"d{name}")
+            distance, parameters = Variable(REAL, bound, bound), f"(ghost {bound} : real) {name}"
+        result = body(variable(name, domain, Index.of(distance) if distance else ZERO))
+        type_ = arrow.rebuilt([domain, result.type], arrow.index)
+        apart = result.distance.without([distance] if distance else [], ZERO)
+        return Value(f"⟨fun {parameters} ->↳{result.code}⟩", OPEN_ENDED, type_, apart)
+
+    def applied(self, function: Value, argument: Value) -> Value:
+        arrow = function.type
+        ghost = f"·{atom(argument.distance.finite())}" if arrow.ghost else ""
+        code = f"{function.at(APPLY)}{ghost}·{self.converted(argument, arrow.parts[0]).at(ATOM)}"
+        distance = function.distance + arrow.index.scaling(argument.distance)
+        return Value(code, APPLY, arrow.parts[1], distance, function.typed)
+
+    def converted(self, value: Value, wanted: Type) -> Value:
+        """A function is expanded where the type that is wanted has its ghost parameters in other places."""
+        if _ghosts(value.type) == _ghosts(wanted):
+            return value._replace(type=wanted)
+        return self.function("x", wanted, lambda x: self.converted(self.applied(value, x), wanted.parts[1]))
+
+    def annotated(self, value: Value) -> Value:
+        code = f"⟨({value.code} :↳{self.within(value.type, value.distance)})⟩"
+        return value._replace(code=code, level=ATOM, typed=True)
+
+    def bindable(self, value: Value) -> Value:
+        """The logic knows a first-order value by its definition, and a distribution is checked where it is drawn."""
+        return self.annotated(value) if value.type.higher and value.type.kind != "fuzzy" and not value.typed else value
+
+    def gathered(self, parts: list[Value], build: Callable[[list[Value]], Value]) -> Value:
+        """A pair or a list. If no term measures it, the prover is told how its distance is divided."""
+        if not any(part.type.higher for part in parts):
+            return build(parts)
+        named = [variable(self.names.fresh("part"), part.type, part.distance) for part in parts]
+        lines = [binding("let", name.code, self.annotated(part).code) for name, part in zip(named, parts, strict=True)]
+        portions = " &&·".join(f"$portion {atom(part.distance.finite())}" for part in parts)
+        return after([*lines, f"⟨have {portions} in⟩"], build(named))
+
+
+def _ghosts(type_: Type) -> object:
+    return type_.kind == "arrow" and (type_.ghost, *map(_ghosts, type_.parts))
