@@ -11,21 +11,28 @@ from decimal import Decimal
 from functools import lru_cache
 
 from hoare2.encoding.closures import CLOSURES, closure, operands
+from hoare2.encoding.products import nonlinear
 from hoare2.encoding.symbols import Symbols
-from hoare2.logic.sorts import BOOL, INT, REAL
+from hoare2.logic.sorts import BOOL, REAL
 from hoare2.logic.terms import Term, Variable
 
 _OPERATORS = {op: op for op in ("and", "or", "not", "=>", "=", "<", "<=", "+", "*", "/", "div", "mod", "ite")}
 _OPERATORS["real"] = "to_real"
+_UNINTERPRETED = {"^": "power", "*": "times", "/": "over"}
 _REPEATED_CHARACTERS = 60
 """A longer term that occurs twice gets a name, so that the text is no larger than the terms."""
 
 
 class Script:
-    """`text` declares and asserts; with `named`, formula number i is called `a<i>`. `wanted` spells those terms."""
+    """`text` declares and asserts, and `wanted` spells the terms that were asked for.
 
-    def __init__(self, formulas: Sequence[Term], wanted: Sequence[Term] = (), named: bool = False) -> None:
-        self._symbols = Symbols()
+    With `named`, the formulas are called `a0`, `a1`, ... With `linear`, products and quotients are uninterpreted.
+    """
+
+    def __init__(
+        self, formulas: Sequence[Term], wanted: Sequence[Term] = (), named: bool = False, linear: bool = False
+    ) -> None:
+        self._symbols, self._linear = Symbols(), linear
         self._occurrences: dict[Term, int] = {}
         self._arity: dict[Term, int] = {}
         self._bound: dict[Variable, Term] = {}
@@ -81,6 +88,8 @@ class Script:
 
     def _compose(self, term: Term) -> str:
         op, args, symbols = term.op, term.args, self._symbols
+        if op == "^" or (self._linear and nonlinear(term)):
+            return self._uninterpreted((op, term.sort == REAL), _UNINTERPRETED[op], args, term)
         if op in _OPERATORS:
             return self._call(_OPERATORS[op], args)
         if op == "lit":
@@ -95,8 +104,6 @@ class Script:
             return self._call(f"(_ is {symbols.constructor(term.data, args[0].sort)})", args)
         if op == "field":
             return self._call(symbols.selector(term.data[0], term.data[1], args[0].sort), args)
-        if op == "^":
-            return self._uninterpreted(("^", REAL if term.sort == REAL else INT), "power", args, term)
         if op == "every":
             variable, body = args[0].args
             self._bound[variable.data] = variable

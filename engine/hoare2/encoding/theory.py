@@ -11,19 +11,23 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 
 from hoare2.encoding.background import relevant, stated
+from hoare2.encoding.instances import GroundTerms
 from hoare2.encoding.laws import Law, call_laws, list_laws, power_laws
 from hoare2.encoding.normal import Normalizer, instantiate
 from hoare2.encoding.operators import NOUGHT, compare, disjoin, same
-from hoare2.encoding.quantifiers import ASSERTED, DENIED, GroundTerms, natively, prenex, survey
-from hoare2.encoding.sequents import Assertion, Source
+from hoare2.encoding.quantifiers import ASSERTED, DENIED, natively, prenex, survey
+from hoare2.encoding.sequents import GOAL, Assertion, Source
 from hoare2.kernel.goals import Context
 from hoare2.logic.declarations import Declaration
 from hoare2.logic.sorts import NAT
 from hoare2.logic.terms import TRUE, Reference, Term, app, implies, negate, spine, var
 
 Usable = Callable[[Declaration], bool]
+Universal = tuple[Term, Term, Source]
+"""A `forall`, the condition on which it is true, and on whose word."""
+
 _MOST_UNFOLDINGS = 600
-_MOST_INSTANCES = 2000
+_MOST_INSTANCES = 600
 _MOST_STATEMENTS = 200
 
 
@@ -46,7 +50,6 @@ class Theory:
         self._universals: dict[Term, Source | None] = {}
         """Each with the source of its truth; None if it may as well be false."""
         self._functions: list[Term] = []
-        self._ground = GroundTerms()
         self._witnesses = self._unfoldings = self._instances = 0
         self._needs_lifting = False
 
@@ -101,28 +104,41 @@ class Theory:
                 for reference in list(relevant(self._background, self._present, self._normal)):
                     self.state(reference)
 
-    def instantiate(self) -> None:
+    def instantiate(self, generous: bool = False) -> None:
         """One round: every universal formula, and every `fun`, at the terms that are there now."""
-        level, normal = max(self._depth - 1, 0), self._normal
-        for formula, condition, source in list(self._worthwhile()):
-            variables, body = prenex(formula)
-            for values in self._ground.choices(variables, body)[: max(_MOST_INSTANCES - self._instances, 0)]:
-                instance = instantiate(normal, body, {x.data: v for x, v in zip(variables, values, strict=True)})
-                instance = implies(condition, instance)
-                self._instances += instance not in self.assertions
-                self.add(instance, level, source)
+        ground = GroundTerms(self._seen, self._normal)
+        self._instantiate(list(self._worthwhile()), ground, generous)
         for function in self._functions:
-            for argument in self._ground.arguments_of(function.sort):
-                self.add(same(app(function, argument), normal.apply(function, [argument])), level)
+            for argument in ground.arguments_of(function.sort):
+                self.add(same(app(function, argument), self._normal.apply(function, [argument])), self._depth - 1)
         self.close()
+
+    def pursue(self, rounds: int) -> None:
+        """Instantiate only the facts and the parameters' refinements, at the goal's terms and those they lead to."""
+        near = [formula for formula, source in self.assertions.items() if source == GOAL]
+        universals = [u for u in self._worthwhile() if isinstance(u[2], str) or u[2].kind == "param"]
+        for _ in range(rounds if universals else 0):
+            atoms = dict.fromkeys(atom for formula in near for atom, _ in survey(formula).atoms)
+            near += self._instantiate(universals, GroundTerms(atoms, self._normal), False)
+        self.close()
+
+    def _instantiate(self, universals: list[Universal], ground: GroundTerms, generous: bool) -> list[Term]:
+        instances = []
+        for formula, condition, source in universals:
+            variables, body = prenex(formula)
+            for values in ground.choices(variables, body, generous) if self._instances < _MOST_INSTANCES else ():
+                instances.append(implies(condition, instantiate(self._normal, body, values)))
+                self._instances += instances[-1] not in self.assertions
+                self.add(instances[-1], self._depth - 1, source)
+        return instances
 
     def quantify(self) -> None:
         """Hand the universal formulas themselves to the solver. Nothing is added after this."""
         for formula, condition, source in self._worthwhile():
             self.assertions.setdefault(implies(condition, natively(formula)), source)
 
-    def _worthwhile(self) -> Iterator[tuple[Term, Term, Source]]:
-        """Universal formulas, each true if its condition is. A promise of a lifting helps only to show another."""
+    def _worthwhile(self) -> Iterator[Universal]:
+        """A function's promise of a lifting helps only where some lifting is to be shown."""
         for formula, source in self._universals.items():
             if self._needs_lifting or not _only_lifts(formula):
                 yield (formula, formula, "") if source is None else (formula, TRUE, source)
@@ -150,7 +166,6 @@ class Theory:
             self._deny(atom, level)
         if before:
             return
-        self._ground.note(atom)
         if atom.sort == NAT:
             self.assertions.setdefault(compare("<=", NOUGHT, atom), "")
         if atom.op == "fun":

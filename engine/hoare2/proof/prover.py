@@ -9,12 +9,13 @@ from threading import Event
 
 from hoare2.encoding.normal import normalizer
 from hoare2.encoding.problem import Problem
+from hoare2.encoding.queries import cheap_queries, query
 from hoare2.encoding.theory import Theory, Usable
 from hoare2.kernel.derivation import Attempt
 from hoare2.kernel.goals import Context, Obligation
 from hoare2.logic.declarations import Declaration
 from hoare2.solvers import Answer, Cancelled, Request, Solvers, query_text
-from hoare2.solvers.portfolio import Portfolio, cheap_queries, query
+from hoare2.solvers.portfolio import Portfolio
 
 _REMEMBERED_CHARACTERS = 1 << 24
 

@@ -1,17 +1,14 @@
-"""The queries that are tried for an obligation, cheapest first, and the solvers that get them."""
+"""Which solver gets which query of an obligation, and with how much effort."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from collections.abc import Callable
 
 from hoare2.encoding.problem import Problem
+from hoare2.encoding.queries import Query, cheap_queries, costly_queries
 from hoare2.encoding.sequents import Source
-from hoare2.encoding.smtlib import Script
-from hoare2.encoding.theory import Theory
 from hoare2.kernel.derivation import Attempt
 from hoare2.logic.declarations import Declaration
-from hoare2.logic.terms import Term
 from hoare2.solvers.requests import Answer, Request, query_text
 
 Ask = Callable[[str, Request], Answer]
@@ -20,44 +17,6 @@ _QUICK_SHARE, _FULL_SHARE = 0.5, 0.4
 """Of an obligation's time limit, what one query may take."""
 
 _CANDIDATE = "the goal does not follow from the facts as far as they were unfolded and instantiated"
-
-
-class Query(NamedTuple):
-    """If the assertions have no model, the obligation holds."""
-
-    assertions: dict[Term, Source]
-    text: str
-
-
-def query(theory: Theory) -> Query:
-    return Query(dict(theory.assertions), Script(list(theory.assertions)).text)
-
-
-def cheap_queries(problem: Problem) -> Iterator[Query]:
-    """Each assumes more than the one before, so a proof rests on a lemma or an axiom only if it needs one."""
-    theory = problem.theory(depth=1)
-    yield query(theory)
-    if theory.deepens:
-        theory = problem.theory(depth=2)
-        yield query(theory)
-    if theory.general:
-        theory.instantiate()
-        yield query(theory)
-        theory.instantiate()
-        yield query(theory)
-    statements = [d for d in problem.obligation.context.declaration.background if d.is_statement]
-    for presumed in sorted({statement.presumed for statement in statements}):
-        theory = problem.theory(depth=2, rounds=1, statements=True, presumed=presumed)
-        yield query(theory)
-        theory.instantiate()
-        yield query(theory)
-
-
-def costly_queries(problem: Problem) -> Iterator[Query]:
-    yield query(problem.theory(depth=4, rounds=3, statements=True))
-    theory = problem.theory(depth=2, rounds=1, statements=True)
-    theory.quantify()
-    yield query(theory)
 
 
 class Portfolio:
@@ -98,8 +57,8 @@ class Portfolio:
 
     def needed(self) -> list[Source]:
         """The sources in an unsatisfiable core of the query that gave the proof; all of them, if none is found."""
-        formulas, sources = list(self._query.assertions), list(self._query.assertions.values())
-        request = Request(Script(formulas, named=True).text, "full", core=True, seconds=self._limit * _FULL_SHARE)
+        sources = self._query.assertions.values()
+        request = Request(self._query.named, "full", core=True, seconds=self._limit * _FULL_SHARE)
         answer = self._ask(self._answer.solver, request)
         core = set(answer.core)
         return [source for i, source in enumerate(sources) if answer.result != "unsat" or f"a{i}" in core]
