@@ -11,8 +11,9 @@ from hoare2.kernel.derivation import Derivation
 from hoare2.kernel.goals import Typing
 from hoare2.kernel.recursion import root
 from hoare2.kernel.rule import RULES
-from hoare2.proof.actions import Tactics, typed
+from hoare2.proof.actions import Tactics
 from hoare2.proof.checker import Checker
+from hoare2.proof.phrases import typed
 from hoare2.proof.threads import deeply
 from hoare2.readers import load
 from hoare2.syntax.diagnostics import InputError

@@ -6,13 +6,19 @@ import os
 import sys
 from argparse import Namespace
 from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import closing
+from functools import partial
 from time import monotonic
+from typing import NamedTuple
 
 from hoare2.proof.prover import Prover
-from hoare2.proof.report import FORMAT, FileReport, check_file
+from hoare2.proof.report import FORMAT, check_file
 from hoare2.proof.threads import deeply
 from hoare2.syntax.diagnostics import InputError, harmless, render
+from hoare2_tui.failures import BROKEN, explained
 from hoare2_tui.findings import file_lines, summary
+from hoare2_tui.workers import MOST_ITEMS, shared_out
 
 _QUIET_SECONDS = 0.3
 
@@ -48,40 +54,63 @@ class _Progress:
             print("\r\x1b[K", end="", file=sys.stderr, flush=True)
 
 
-def _checked(path: str, prover: Prover, options: Namespace) -> FileReport:
+class _Outcome(NamedTuple):
+    """What is printed for one file, as plain data that can come from another process."""
+
+    status: int
+    complaints: list[str]
+    output: str
+    statuses: list[str]
+
+
+def _outcome(path: str, prover: Prover, options: Namespace) -> _Outcome:
     progress = _Progress(path)
     try:
-        return check_file(path, prover, options.search_path, session_of(path, options), progress)
+        report = check_file(path, prover, options.search_path, session_of(path, options), progress)
+        status = report.exit_status(options.allow_assume)
+        if options.json:
+            import json
+
+            return _Outcome(status, [], json.dumps(report.to_json()), [])
+        complaints = [*(render(warning, "warning") for warning in report.cautions), *map(render, report.refusals)]
+        output = "" if report.errors else "\n".join(file_lines(report))
+        return _Outcome(status, complaints, output, [declaration.status for declaration in report.declarations])
+    except Exception as failure:
+        status, message = explained(failure)
+        return _Outcome(status, [message], "", [])
     finally:
         progress.clear()
 
 
-def _check_all(prover: Prover, options: Namespace) -> int:
-    status, entries, statuses = 0, [], Counter[str]()
-    for path in options.files:
-        report = _checked(path, prover, options)
-        status = max(status, report.exit_status(options.allow_assume))
-        statuses.update(declaration.status for declaration in report.declarations)
-        if options.json:
-            entries.append(report.to_json())
-            continue
-        for text in [*(render(w, "warning") for w in report.cautions), *map(render, report.refusals)]:
-            print(text, file=sys.stderr)
-        if not report.errors:
-            print("\n".join(file_lines(report)))
-    if options.json:
-        import json
+def _outcomes(numbers: Iterable[int], options: Namespace) -> Iterator[tuple[int, _Outcome]]:
+    with closing(prover_for(options)) as prover:
+        prover.warm()
+        for number in numbers:
+            yield number, deeply(partial(_outcome, options.files[number], prover, options))
 
-        print(json.dumps({"format": FORMAT, "files": entries}))
-    elif statuses or status != 2:
-        print(summary(statuses))
-    return status
+
+def _in_parallel(options: Namespace, workers: int) -> list[_Outcome]:
+    """The largest files go first, so that the workers finish together."""
+    sizes = [os.path.getsize(path) if os.path.isfile(path) else 0 for path in options.files]
+    order = sorted(range(len(sizes)), key=lambda number: -sizes[number])
+    each = Namespace(**{**vars(options), "jobs": options.jobs // workers})
+    shares = shared_out(order, lambda taken: [(n, *outcome) for n, outcome in _outcomes(taken, each)], workers)
+    return [_Outcome(*fields) for _, *fields in sorted(entry for share in shares for entry in share)]
 
 
 def check(options: Namespace) -> int:
-    prover = prover_for(options)
-    try:
-        prover.warm()
-        return deeply(lambda: _check_all(prover, options))
-    finally:
-        prover.close()
+    count, seen = len(options.files), []
+    workers = 1 if options.dump_smt or count > MOST_ITEMS else min(count, options.jobs, os.cpu_count() or 1)
+    for outcome in _in_parallel(options, workers) if workers > 1 else (o for _, o in _outcomes(range(count), options)):
+        seen.append(outcome)
+        for complaint in outcome.complaints:
+            print(complaint, file=sys.stderr)
+        if outcome.status == BROKEN:
+            return BROKEN
+        if outcome.output and not options.json:
+            print(outcome.output)
+    if options.json:
+        print(f'{{"format": {FORMAT}, "files": [{", ".join(outcome.output for outcome in seen)}]}}')
+    elif any(outcome.output for outcome in seen):
+        print(summary(Counter(status for outcome in seen for status in outcome.statuses)))
+    return max(outcome.status for outcome in seen)

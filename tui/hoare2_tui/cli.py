@@ -59,7 +59,11 @@ _COMMANDS = {
     "shell": ("shell.shell", f"file --manual --allow-assume {_PROVING}", "the explorer's commands, one a line"),
     "replay": ("shell.replay", f"file --play --allow-assume {_PROVING}", "re-run a proof session"),
     "export": ("shell.export", f"file name --format {_PROVING}", "print a derivation as text, LaTeX or HTML"),
-    "run": ("running.run", "file expression --param --seed --samples --steps --exact --json -L", "evaluate an expression"),
+    "run": (
+        "running.run",
+        "file expression --param --seed --samples --steps --exact --json -L",
+        "evaluate an expression",
+    ),
     "test": ("running.test", f"file name --param --seed --json {_SOLVING}", "look for inputs that refute a type"),
     "translate": ("cli.translate", "file -L", "print the embedding of a DFuzz file as .h2"),
 }
@@ -117,22 +121,6 @@ def translate(options: Namespace) -> int:
     return 0
 
 
-def _explained(failure: Exception) -> tuple[int, str]:
-    from hoare2.solvers import SolverError
-    from hoare2.syntax.diagnostics import InputError, harmless, render
-
-    if isinstance(failure, InputError):
-        return 2, render(failure)
-    if isinstance(failure, SolverError | OSError):
-        return 3, harmless(f"hoare2: error: {failure}")
-    if os.environ.get("HOARE2_DEBUG"):
-        import traceback
-
-        traceback.print_exception(failure)
-    said = harmless(f"hoare2: internal error: {type(failure).__name__}: {failure}")[:500]
-    return 3, f"{said}\nThis is a fault of the checker, and says nothing of your program. HOARE2_DEBUG=1 shows where."
-
-
 class _Pipe(io.FileIO):
     """Output whose reader may leave early, as `head` does. That changes no exit status."""
 
@@ -162,6 +150,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return 130
     except Exception as failure:
-        status, message = _explained(failure)
+        from hoare2_tui.failures import explained
+
+        status, message = explained(failure)
         print(message, file=sys.stderr)
     return status

@@ -51,7 +51,7 @@ def _remark(declaration: DeclarationReport) -> str:
 
 
 def _obligation_lines(declaration: DeclarationReport, obligation: ObligationReport) -> Iterator[str]:
-    from hoare2.logic.printer import show
+    from hoare2.proof.phrasing import phrased
 
     goal, found = obligation.node.goal, obligation.counterexample
     place = harmless(f"{goal.span.source.path}:{obligation.line}:{obligation.column}")
@@ -60,7 +60,7 @@ def _obligation_lines(declaration: DeclarationReport, obligation: ObligationRepo
     yield excerpt(goal.span)
     yield f"  goal: {harmless(obligation.goal)}"
     if found:
-        if found.failing and (part := show(found.failing, goal.context.equal)) != obligation.goal:
+        if found.failing and (part := phrased(found.failing, goal.context)) != obligation.goal:
             yield f"  this part fails: {harmless(part)}"
         yield from _table(found.values)
         yield from (f"  {harmless(note)}" for note in found.notes)

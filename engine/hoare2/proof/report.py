@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from hoare2.kernel.derivation import Derivation
-from hoare2.kernel.goals import Goal, Obligation, Typing
+from hoare2.kernel.goals import Obligation
 from hoare2.logic.declarations import Declaration
 from hoare2.proof.checker import Checker
 from hoare2.proof.prover import Prover
@@ -30,17 +30,6 @@ class Diagnostic(NamedTuple):
     message: str
 
 
-def goal_text(goal: Goal) -> str:
-    from hoare2.logic.printer import show
-
-    equal = goal.context.equal
-    if isinstance(goal, Obligation):
-        return show(goal.formula, equal)
-    if isinstance(goal, Typing):
-        return f"{show(goal.left, equal)} ~ {show(goal.right, equal)} :: {show(goal.type, equal)}"
-    return f"{show(goal.lower, equal)} <= {show(goal.upper, equal)}"
-
-
 class ObligationReport:
     """A leaf of a derivation: an obligation, or a goal that was left open."""
 
@@ -58,6 +47,8 @@ class ObligationReport:
 
     @property
     def goal(self) -> str:
+        from hoare2.proof.phrasing import goal_text
+
         return goal_text(self.node.goal)
 
     def to_json(self) -> Json:

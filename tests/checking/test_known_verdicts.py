@@ -1,0 +1,33 @@
+"""Whole files. A declaration is verified unless its name starts with bad_."""
+
+from pathlib import Path
+
+import pytest
+
+import hoare2
+
+ROOT = Path(__file__).parents[2]
+BENCHMARKS = sorted((ROOT / "examples").glob("*.h2"))
+CASES = [
+    path for folder in ("cases/rules", "cases/reports", "programs") for path in (ROOT / "tests" / folder).iterdir()
+]
+
+
+@pytest.mark.parametrize("path", [*BENCHMARKS, *sorted(CASES)], ids=lambda path: path.name)
+def test_verdicts(path):
+    report = hoare2.check(path)
+    assert (report.errors, report.warnings) == ([], [])
+    assert report.declarations
+    for declaration in report.declarations:
+        wanted = ("failed", "unknown") if declaration.name.startswith("bad_") else ("verified",)
+        assert declaration.status in wanted, declaration.name
+
+
+@pytest.mark.parametrize(
+    ("name", "rule", "line"),
+    [("auction", "Case", 6), ("budget", "BindM", 8), ("first_price", "Pure", 6), ("secret_scale", "Pure", 8)],
+)
+def test_a_broken_example_fails_in_its_place(name, rule, line):
+    declaration = hoare2.check(ROOT / "examples" / "broken" / f"{name}.h2", session=False).declarations[0]
+    assert declaration.status == "failed"
+    assert (rule, line) in [(o.rule, o.line) for o in declaration.obligations if o.counterexample]
