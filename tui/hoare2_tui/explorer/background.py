@@ -5,9 +5,12 @@ from __future__ import annotations
 import threading
 from collections.abc import Callable
 from queue import SimpleQueue
+from time import monotonic
 from typing import Any, TypeVar
 
 from textual.message_pump import MessagePump
+
+from hoare2.proof import threads
 
 Result = TypeVar("Result")
 
@@ -16,7 +19,7 @@ class Job:
     def __init__(self, title: str, work: Callable[[Job], Any], done: Callable[[Any], object], failed: Failure) -> None:
         self.title, self.work, self.done, self.failed = title, work, done, failed
         self.cancel = threading.Event()
-        self.detail = ""
+        self.started, self.detail = monotonic(), ""
 
     def progress(self, detail: str) -> None:
         self.detail = detail
@@ -32,9 +35,11 @@ class Lane:
         self.jobs: list[Job] = []
         self._owner = owner
         self._queue: SimpleQueue[Job | None] = SimpleQueue()
-        threading.Thread(target=self._serve, daemon=True).start()
+        threads.start(self._serve)
 
-    def start(self, title: str, work: Callable[[Job], Result], done: Callable[[Result], object], failed: Failure) -> Job:
+    def start(
+        self, title: str, work: Callable[[Job], Result], done: Callable[[Result], object], failed: Failure
+    ) -> Job:
         job = Job(title, work, done, failed)
         self.jobs.append(job)
         self._queue.put(job)
@@ -53,10 +58,10 @@ class Lane:
             try:
                 report, outcome = (None, None) if job.cancel.is_set() else (job.done, job.work(job))
             except Exception as error:
-                report, outcome = None if job.cancel.is_set() else job.failed, error
+                report, outcome = job.failed, error
             self._owner.call_later(self._finish, job, report, outcome)
 
     def _finish(self, job: Job, report: Callable[[Any], object] | None, outcome: object) -> None:
         self.jobs.remove(job)
-        if report:
+        if report and not job.cancel.is_set():
             report(outcome)

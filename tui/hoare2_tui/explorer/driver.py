@@ -1,4 +1,4 @@
-"""Runs the engine's commands for a screen: at once if they only look, in the background if they solve."""
+"""Runs the engine's commands for a screen: at once if they are quick, and otherwise in the background."""
 
 from __future__ import annotations
 
@@ -8,84 +8,123 @@ from typing import TypeVar
 from textual.message_pump import MessagePump
 
 from hoare2.proof import commands
-from hoare2.proof.workspace import Place, Workspace
+from hoare2.proof.workspace import Workspace
+from hoare2.solvers import SolverError
 from hoare2.syntax.diagnostics import InputError
 from hoare2_tui.explorer.background import Job, Lane
+from hoare2_tui.explorer.dialogs import Dialog
 
 Result = TypeVar("Result")
 Say = Callable[[str, bool], object]
 """Shows a message, which is an error or not."""
+
+_QUESTIONS = ("context", "find", "rules", "smt", "tree")
+"""Commands that may take long, and change no proof."""
 
 
 class Driver:
     """Changes to proofs keep their order in one lane. Questions, such as the rule menu, do not wait behind them."""
 
     def __init__(self, workspace: Workspace, owner: MessagePump, say: Say) -> None:
-        self.workspace, self._say = workspace, say
+        self._workspace, self._say = workspace, say
         self._changes, self._questions = Lane(owner), Lane(owner)
         self._check: Job | None = None
+        self._reading = False
 
     @property
     def jobs(self) -> list[Job]:
         return self._changes.jobs + self._questions.jobs
 
     def _failed(self, error: Exception) -> None:
-        if isinstance(error, InputError):
-            self._say(error.message, True)
+        if isinstance(error, InputError | SolverError):
+            self._say(str(error), True)
         else:
             self._say(f"the checker failed, which is a fault in hoare2: {type(error).__name__}: {error}", True)
 
-    def check(self) -> None:
-        self._checking("checking", self.workspace.check, "")
+    def check(self, done: Callable[[], object] | None = None) -> None:
+        self._check = self._changes.start(
+            "checking",
+            lambda job: self._workspace.check(job.cancel, job.progress),
+            lambda _: done() if done else None,
+            self._failed,
+        )
 
-    def reload(self) -> None:
+    def watch(self) -> None:
+        """Checks the file again if it, or one that it imports, has been saved."""
+        workspace = self._workspace
+        if self._reading or not workspace.edited():
+            return
         if self._check:
             self._check.cancel.set()
-        self._checking("checking the edit", self.workspace.reload, "the edit is checked")
+        self._reading = True
 
-    def _checking(self, title: str, check: Callable[..., object], done: str) -> None:
-        def finished(_: object) -> None:
-            self._say("" if self.workspace.error else done, False)
+        def read(job: Job) -> None:
+            self._reading = False
+            workspace.reload(job.cancel, job.progress)
 
-        def failed(error: Exception) -> None:
-            self._say("", False) if error is self.workspace.error else self._failed(error)
-
-        self._check = self._changes.start(title, lambda job: check(job.cancel, job.progress), finished, failed)
+        self._check = self._changes.start(
+            "checking the edit",
+            read,
+            lambda _: self._say("" if workspace.error else "the edit is checked", False),
+            self._failed,
+        )
 
     def run(
-        self,
-        line: str,
-        done: Callable[[str], object],
-        refused: Callable[[InputError], object] | None = None,
-        at: Place | None = None,
+        self, line: str, done: Callable[[str], object], refused: Callable[[InputError], object] | None = None
     ) -> None:
-        """Runs a line on the goal now selected. Typed behind another command, it starts where that one ends."""
+        """Runs a line on the goal now selected. Typed behind another change, it starts where that one ends."""
 
         def failed(error: Exception) -> None:
             refused(error) if refused and isinstance(error, InputError) else self._failed(error)
 
+        def work(job: Job) -> str:
+            return commands.run(workspace, command, job.cancel, job.progress, place)
+
+        workspace, place = self._workspace, self._workspace.place
         try:
             command = commands.parse(line)
-            if not command.solves:
-                done(commands.run(self.workspace, command, at=at))
+            if not command.solves and command.name not in _QUESTIONS:
+                done(commands.run(workspace, command))
                 return
         except InputError as error:
             failed(error)
             return
-        typed_ahead = any(job is not self._check and not job.cancel.is_set() for job in self._changes.jobs)
-        place = at or (None if typed_ahead else self.workspace.place)
-        self._changes.start(
-            line, lambda job: commands.run(self.workspace, command, job.cancel, job.progress, place), done, failed
-        )
+        if command.name in _QUESTIONS:
+            self._questions.start(line, work, done, failed)
+            return
+        running = [job for job in self._changes.jobs if not job.cancel.is_set()]
+        # The check of other declarations gives way to an action on one that is checked, and goes on after it.
+        overtakes = running == [self._check] and not self._reading and place and place.declaration in workspace.verdicts
+        if overtakes:
+            running[0].cancel.set()
+        elif running:
+            place = None
+        self._changes.start(line, work, done, failed)
+        if overtakes:
+            self.check()
 
     def ask(self, title: str, work: Callable[[Job], Result], done: Callable[[Result], object]) -> Job:
         return self._questions.start(title, work, done, self._failed)
 
-    def cancel(self) -> None:
+    def ask_for(self, dialog: Dialog, work: Callable[[Job], Result], done: Callable[[Result], object]) -> None:
+        """A question that a dialog waits for. It goes first, and leaving the dialog cancels it."""
+
+        def failed(error: Exception) -> None:
+            dialog.action_leave()
+            self._failed(error)
+
+        self._questions.cancel()
+        dialog.awaited = self._questions.start(dialog.heading, work, done, failed)
+
+    def cancel(self) -> bool:
+        """Tells whether there was anything to stop."""
+        stopped = any(not job.cancel.is_set() for job in self.jobs)
         self._changes.cancel()
         self._questions.cancel()
+        self._reading = False
+        return stopped
 
     def close(self) -> None:
         self._changes.close()
         self._questions.close()
-        self.workspace.close()
+        self._workspace.close()

@@ -1,4 +1,4 @@
-"""Syntax colours for the three languages. It reads any text, as a file that does not parse is shown too."""
+"""Syntax colours for programs and queries. Any text will do, as a file that does not parse is shown too."""
 
 from __future__ import annotations
 
@@ -17,6 +17,7 @@ _LANGUAGES = {
     ".h2": (" ".join(KEYWORDS), _TYPES),
     ".rlc": (f"{' '.join(KEYWORDS)} trust open include", _TYPES),
     ".why": (f"{_WHY} let in match with if then else not true false", _TYPES),
+    ".smt2": ("assert declare define fun const sort datatypes check sat forall exists let ite", "Int Real Bool"),
     ".fz": (
         "function primitive typedef include forall fun sample return let if then else of "
         "numcase listcase unioncase inl inr true false",
@@ -60,9 +61,9 @@ def _comment_end(text: str, start: int, marks: re.Pattern[str]) -> int:
     return len(text)
 
 
-def code(text: str) -> Text:
+def code(text: str, suffix: str = "") -> Text:
     """A term, a type or a formula as the engine prints it."""
     coloured = Text(text)
-    for start, end, style in colours(text):
+    for start, end, style in colours(text, f"text{suffix}"):
         coloured.stylize(style, start, end)
     return coloured

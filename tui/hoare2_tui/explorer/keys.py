@@ -27,14 +27,14 @@ def _command(name: str, action: str = "") -> Key:
 
 KEYS = {
     "Look": (
-        _command("next"),
-        _command("previous"),
+        _command("next", "move('next')"),
+        _command("previous", "move('previous')"),
         Key("]", "declaration(1)", "next declaration", "open the next declaration"),
         Key("[", "declaration(-1)", "previous declaration", "open the declaration before"),
         Key("/", "search", "search", "find text in the derivations; in the context pane, filter it"),
-        Key("m", "normal_form", "normal form", "show types as {x :: simple type | formula}, or as written"),
+        _command("normal"),
         _command("smt", "query"),
-        Key("d", "plot", "plot", "test the declaration by running it, and plot the two distributions"),
+        Key("d", "test", "test", "test the declaration by running it, and plot the two distributions"),
         Key("w", "warnings", "warnings", "read the warnings, and the recorded steps that no longer fit"),
     ),
     "Prove": (
@@ -47,11 +47,12 @@ KEYS = {
         _command("undo"),
         _command("redo"),
         _command("edit", "edit"),
+        Key("c", "command('check')", "check", COMMANDS["check"].help),
     ),
     "Replay": (
         Key("space", "play", "play", "play or pause the recorded session"),
-        Key(".", "command('forward')", "forward", COMMANDS["forward"].help),
-        Key(",", "command('back')", "back", COMMANDS["back"].help),
+        _command("forward", "seek('forward')"),
+        _command("back", "seek('back')"),
     ),
     "Explorer": (
         Key(":", "command_line", "command line", "type any command"),
@@ -60,7 +61,7 @@ KEYS = {
         Key("t", "app.switch_theme", "theme", "change between the dark and the light theme"),
         Key("o", "app.pick", "open a file", "choose another program"),
         Key("?", "help", "help", "list the keys, the hints and the commands"),
-        Key("q", "app.quit", "quit", "leave; every action is already recorded"),
+        _command("quit", "app.quit"),
     ),
 }
 ALL_KEYS = {key.name: key for keys in KEYS.values() for key in keys}
@@ -84,6 +85,15 @@ def hint_forms(prefix: str = "") -> list[tuple[str, str]]:
 
 def command_forms(prefix: str = "") -> list[tuple[str, str]]:
     return [(f"{c.name} {c.arguments}", c.help) for c in COMMANDS.values() if c.name.startswith(prefix)]
+
+
+def guide(line: str, width: int) -> Iterator[Text]:
+    """What the command, or the hint, that is being typed may be."""
+    word, space, rest = line.lstrip().lower().partition(" ")
+    hinting = word == "hint" and space
+    forms = hint_forms(rest.lstrip().partition(" ")[0]) if hinting else command_forms(word) if word else []
+    if forms:
+        yield from glossary(forms, width, "cyan")
 
 
 def help_page(width: int) -> Iterator[Text]:

@@ -9,7 +9,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from hoare2.kernel.derivation import Derivation, Path
-from hoare2.kernel.goals import Typing
+from hoare2.proof.places import continues
 
 _GUIDES = 24  # levels of guide lines that a row remembers
 
@@ -40,17 +40,6 @@ class Row(NamedTuple):
     guides: str
     opened: bool | None
     """None if it has nothing to fold."""
-
-
-def continues(node: Derivation) -> bool:
-    """Whether the last premise carries on from this step, and is not one of several alike."""
-    premises = node.premises
-    if len(premises) < 2:
-        return bool(premises) and isinstance(premises[0].goal, Typing)
-    return isinstance(premises[-1].goal, Typing) and any(word in (node.rule or "") for word in _SEQUENCING)
-
-
-_SEQUENCING = ("Let", "Bind", "Abs", "Have", "Assume", "Use", "Def")
 
 
 class Outline:

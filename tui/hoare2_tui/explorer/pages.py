@@ -9,7 +9,7 @@ from rich.cells import cell_len
 from rich.text import Text
 
 from hoare2.proof.context_view import ContextView, VariableRow
-from hoare2.proof.menu import MenuEntry
+from hoare2.proof.viewpoint import Viewpoint
 from hoare2.proof.views import GoalView, Row
 from hoare2_tui.explorer.appearance import ERROR, FAINT, HEADING, KEY, mark
 from hoare2_tui.explorer.bars import clickable
@@ -34,7 +34,9 @@ def side_by_side(left: Sequence[Text], right: Sequence[Text], width: int) -> Ite
 
 def goal_page(view: GoalView, width: int) -> Iterator[Text]:
     if view.left or view.right:
-        yield from side_by_side([Text("run 1", HEADING), code(view.left)], [Text("run 2", HEADING), code(view.right)], width)
+        yield from side_by_side(
+            [Text("run 1", HEADING), code(view.left)], [Text("run 2", HEADING), code(view.right)], width
+        )
         yield from hanging(Text(":: ", "blue"), code(view.type), width)
     else:
         yield code(view.judgment)
@@ -48,12 +50,22 @@ def goal_page(view: GoalView, width: int) -> Iterator[Text]:
     for number, suggestion in enumerate(view.suggestions[:9], 1):
         advice = Text.assemble((suggestion.command, "bold green"), "  ", suggestion.reason)
         yield from hanging(Text(f"[{number}] ", KEY), clickable(advice, f"follow({number})"), width)
-    if view.attempts:
-        yield from (BLANK, Text("Attempts", HEADING), *(Text(f"  {attempt}") for attempt in view.attempts))
+    yield from attempts(view.attempts)
     if view.figure:
-        yield from (BLANK, *(Text(line, "cyan") for line in view.figure))
-    if view.summary:
-        yield Text(view.summary, FAINT)
+        yield from (BLANK, *figure(view.figure, width))
+    yield from (BLANK, Text(view.summary, FAINT))
+
+
+def attempts(lines: Sequence[str]) -> Iterator[Text]:
+    return (Text.assemble((f"attempt {number}  ", FAINT), line) for number, line in enumerate(lines, 1))
+
+
+def figure(lines: Sequence[str], width: int) -> Iterator[Text]:
+    """Where the figure is too wide, its lines start at the left and wrap, and its bar is cut."""
+    *premises, bar, conclusion = lines
+    if cell_len(bar) > width:
+        premises, bar, conclusion = [line.strip() for line in premises], bar[-width:], conclusion.strip()
+    return (Text(line, "cyan") for line in (*premises, bar, conclusion))
 
 
 def context_page(view: ContextView, width: int) -> Iterator[Text]:
@@ -107,21 +119,11 @@ def _assumptions(view: ContextView, width: int) -> Iterator[Text]:
         yield from hanging(Text.assemble(lead, (f"{fact.name} ", "cyan" if fact.used else FAINT)), text, width)
 
 
-def rule_label(entry: MenuEntry) -> Text:
-    if entry.reason:
-        return Text(f"- {entry.rule}", FAINT)
-    return Text.assemble(("+ ", "green"), (entry.rule, "bold"), (" (now)" * entry.current, "yellow"))
-
-
-def rule_preview(entry: MenuEntry, width: int) -> Iterator[Text]:
-    yield Text.assemble((entry.rule, "bold"), "  ", entry.summary)
-    yield BLANK
-    if entry.reason:
-        yield Text.assemble(("It does not apply: ", ERROR), entry.reason)
-        return
-    yield Text("It leaves to prove" if entry.premises else "It leaves nothing to prove.", HEADING)
-    for number, premise in enumerate(entry.premises, 1):
-        yield from hanging(Text(f"{number}. ", FAINT), code(premise), width)
+def warnings(workspace: Viewpoint) -> Iterator[Text]:
+    for warning in workspace.warnings or ["There is no warning."]:
+        yield from (Text(warning), BLANK)
+    if workspace.stale:
+        yield Text("Stale steps are kept, as another edit may make them fit again. `:forget` drops them.", FAINT)
 
 
 def glossary(rows: Sequence[tuple[str, str]], width: int, style: str = KEY) -> Iterator[Text]:

@@ -12,7 +12,6 @@ from textual import events
 from textual.binding import Binding, BindingType
 from textual.content import Content
 from textual.geometry import Size
-from textual.message import Message
 from textual.scroll_view import ScrollView
 from textual.strip import Strip
 
@@ -79,7 +78,7 @@ class Pane(ScrollView, can_focus=True):
         return self.strip(self.line(top + y)).crop_extend(left, left + self.size.width, self.rich_style)
 
     def action_move(self, lines: int) -> None:
-        self.scroll_to(y=self.scroll_offset.y + lines, animate=False)
+        self.scroll_to(y=self.scroll_offset.y + lines, animate=False, immediate=True)
 
     def action_turn(self, pages: int) -> None:
         self.action_move(pages * max(self.room.height - 1, 1))
@@ -96,8 +95,8 @@ class PagePane(Pane):
     def show(self, page: Page, keep_place: bool = False) -> None:
         self._page = page
         self.on_resize()
-        if not keep_place:
-            self.scroll_to(y=0, animate=False)
+        if not keep_place and self.scroll_offset.y:
+            self.scroll_to(y=0, animate=False, immediate=True)
 
     def on_resize(self) -> None:
         if self.size.width:
@@ -129,31 +128,16 @@ def hanging(lead: Text, text: Text, width: int) -> list[Text]:
 
 
 class ListPane(Pane):
-    """Lines with a cursor. Moving it by key or mouse posts `Moved`; Enter or a double click posts `Chosen`."""
+    """Lines with a cursor. Moving it by key or mouse calls `moved`; Enter or a second click calls `chosen`."""
 
     BINDINGS: ClassVar[list[BindingType]] = [Binding("enter", "choose")]
 
-    class Moved(Message):
-        def __init__(self, pane: ListPane) -> None:
-            super().__init__()
-            self.pane = pane
-
-        @property
-        def control(self) -> ListPane:
-            return self.pane
-
-    class Chosen(Message):
-        def __init__(self, pane: ListPane) -> None:
-            super().__init__()
-            self.pane = pane
-
-        @property
-        def control(self) -> ListPane:
-            return self.pane
-
-    cursor = 0
-    entries: Sequence[Text] = ()
-    headings: frozenset[int] = frozenset()
+    def __init__(self, title: str, id: str, moved: Callable[[], object], chosen: Callable[[], object]) -> None:
+        super().__init__(title, id)
+        self._moved, self._chosen = moved, chosen
+        self.cursor = 0
+        self.entries: Sequence[Text] = ()
+        self.headings: frozenset[int] = frozenset()
 
     def fill(self, entries: Sequence[Text], cursor: int = 0, headings: Iterable[int] = ()) -> None:
         self.entries, self.headings = entries, frozenset(headings)
@@ -176,7 +160,7 @@ class ListPane(Pane):
         if self.size.height:
             margin = min(2, (self.room.height - 1) // 2)
             top = max(min(self.scroll_offset.y, self.cursor - margin), self.cursor + margin + 1 - self.room.height)
-            self.scroll_to(y=max(0, min(top, self.count - self.room.height)), animate=False, force=True)
+            self.scroll_to(y=max(0, min(top, self.count - self.room.height)), animate=False, force=True, immediate=True)
         self.refresh()
 
     def on_resize(self) -> None:
@@ -188,11 +172,11 @@ class ListPane(Pane):
         found = next((i for way in (onward, back) for i in way if i not in self.headings), self.cursor)
         if self.count and found != self.cursor:
             self.point(found)
-            self.post_message(self.Moved(self))
+            self._moved()
 
     def action_choose(self) -> None:
         if self.count and self.cursor not in self.headings:
-            self.post_message(self.Chosen(self))
+            self._chosen()
 
     def on_click(self, event: events.Click) -> None:
         offset = event.get_content_offset(self)

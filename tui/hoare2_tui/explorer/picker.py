@@ -9,17 +9,17 @@ from pathlib import Path
 from typing import ClassVar
 
 from rich.text import Text
-from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
 from textual.screen import Screen
 
 from hoare2.bundled import examples_folder
+from hoare2.syntax.diagnostics import InputError, render
 from hoare2.syntax.source import Source, Span
-from hoare2_tui.explorer.appearance import FAINT, HEADING
+from hoare2_tui.explorer.appearance import ERROR, FAINT, HEADING
 from hoare2_tui.explorer.bars import Bar, key_line
-from hoare2_tui.explorer.panes import ListPane
+from hoare2_tui.explorer.panes import ListPane, PagePane
 from hoare2_tui.explorer.source import SourcePane
 
 _SUFFIXES = (".h2", ".rlc", ".fz")
@@ -51,10 +51,13 @@ class Picker(Screen[None]):
         super().__init__()
         self._choose, self._can_go_back = choose, can_go_back
         self._paths: list[Path | None] = []
-        self._list, self._preview = ListPane("Programs", "programs"), SourcePane("sample")
+        self._list = ListPane("Programs", "programs", self._show, self.action_open)
+        self._preview, self._problem = SourcePane("sample"), PagePane(id="problem")
+        self._problem.can_focus = False
 
     def compose(self) -> ComposeResult:
         yield Bar("header", Text.assemble(("hoare2", "bold"), "  choose a program, and explore its proof"))
+        yield self._problem
         with Horizontal():
             yield self._list
             yield self._preview
@@ -63,6 +66,7 @@ class Picker(Screen[None]):
         yield Bar("footer", key_line([*keys, ("t", "theme", "app.switch_theme"), ("q", "quit", "app.quit")]))
 
     def on_mount(self) -> None:
+        self.set_focus(self._list)
         examples, entries = examples_folder().resolve(), []
         for heading, top, but in (("In this folder", Path(), examples), ("Examples", examples, None)):
             if paths := programs(top, but):
@@ -73,8 +77,8 @@ class Picker(Screen[None]):
         self._list.fill(entries, 1, (index for index, path in enumerate(self._paths) if path is None))
         self._show()
 
-    @on(ListPane.Moved)
     def _show(self) -> None:
+        self._refuse("")
         if self._paths and (path := self._paths[self._list.cursor]):
             try:
                 with path.open(encoding="utf-8-sig", errors="replace") as file:
@@ -83,10 +87,16 @@ class Picker(Screen[None]):
                 text = f"This file cannot be read: {error.strerror}."
             self._preview.show(Span(Source(str(path), text), 0, 0))
 
-    @on(ListPane.Chosen)
     def action_open(self) -> None:
         if self._paths and (path := self._paths[self._list.cursor]):
-            self._choose(str(path))
+            try:
+                self._choose(str(path))
+            except InputError as error:
+                self._refuse(render(error))
+
+    def _refuse(self, message: str) -> None:
+        self._problem.display = bool(message)
+        self._problem.show(lambda width: [Text(message, ERROR)])
 
     def action_back(self) -> None:
         if self._can_go_back:

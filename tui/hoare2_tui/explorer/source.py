@@ -45,7 +45,7 @@ class SourcePane(Pane):
         first, last = span.line - 1, span.source.position(span.end)[0] - 1
         if first < top or min(last, first + height // 2) >= top + height:
             top = first - max(0, min(height // 3, height - (last - first + 1)))
-        self.scroll_to(y=max(0, min(top, self.count - height)), animate=False, force=True)
+        self.scroll_to(y=max(0, min(top, self.count - height)), animate=False, force=True, immediate=True)
         width -= len(str(self.count)) + 2
         start = cell_len(span.source.lines[first][: span.column - 1].expandtabs(4))
         end = start + min(len(span.text.partition("\n")[0]), width // 2)

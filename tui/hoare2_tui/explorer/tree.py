@@ -17,8 +17,8 @@ from hoare2_tui.explorer.panes import ListPane
 class TreePane(ListPane):
     BINDINGS: ClassVar[list[BindingType]] = [Binding("left", "fold"), Binding("right", "unfold")]
 
-    def __init__(self, label: Callable[[Derivation], Text]) -> None:
-        super().__init__("Derivation", "derivation")
+    def __init__(self, label: Callable[[Derivation], Text], moved: Callable[[], object]) -> None:
+        super().__init__("Derivation", "derivation", moved, self._toggle)
         self._label = label
         self._outline: Outline | None = None
 
@@ -75,6 +75,6 @@ class TreePane(ListPane):
             elif row.node.premises:
                 self.action_move(1)
 
-    def action_choose(self) -> None:
+    def _toggle(self) -> None:
         if self._outline and (opened := self._outline.rows[self.cursor].opened) is not None:
             self._set_opened(self._outline, not opened)

@@ -1,0 +1,41 @@
+"""The explorer: a terminal app that runs the engine's commands and shows its views. It holds no proof logic."""
+
+from __future__ import annotations
+
+import sys
+from argparse import Namespace
+
+from hoare2.proof.threads import deeply
+from hoare2.proof.workspace import Workspace
+from hoare2.syntax.diagnostics import InputError
+from hoare2_tui.checking import prover_for, session_of
+
+_SWITCH_SECONDS = 0.001  # how long a key waits for the interpreter, each time, while search is running
+
+
+def opened(path: str, options: Namespace) -> Workspace:
+    """Reads a program and its session, and solves nothing. Raises InputError."""
+    prover, session = prover_for(options), session_of(path, options)
+    try:
+        return deeply(lambda: Workspace(path, prover, options.search_path, session, options.manual, options.play))
+    except BaseException:
+        prover.close()
+        raise
+
+
+def main(options: Namespace) -> int:
+    if not (sys.stdin and sys.stdin.isatty() and sys.stderr.isatty()):
+        advice = "`hoare2 check FILE` prints the verdicts, and `hoare2 shell FILE` reads commands from a pipe"
+        raise InputError(None, f"the explorer needs a terminal; {advice}")
+    workspace = opened(options.file, options) if options.file else None
+
+    from hoare2_tui.explorer.app import Explorer
+
+    # `--session` names the session of the file on the command line, and of no other.
+    others = Namespace(**{**vars(options), "session": None, "play": False})
+    app = Explorer(workspace, lambda path: opened(path, others))
+    sys.setswitchinterval(_SWITCH_SECONDS)
+    app.run()
+    if app.failure:
+        raise app.failure
+    return app.return_code or 0

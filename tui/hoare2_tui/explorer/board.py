@@ -1,0 +1,174 @@
+"""The five panes of one workspace, and the lines around them, kept in step with its selection."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import lru_cache
+
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.containers import Container
+from textual.screen import Screen
+
+from hoare2.kernel.derivation import Derivation
+from hoare2.proof.context_view import context_view, facts_used
+from hoare2.proof.notation import Notation
+from hoare2.proof.views import goal_view, row
+from hoare2.proof.workspace import Place, Workspace
+from hoare2.syntax.diagnostics import render
+from hoare2.syntax.source import Span
+from hoare2_tui.explorer import pages, status
+from hoare2_tui.explorer.appearance import ERROR, FAINT, mark
+from hoare2_tui.explorer.background import Job
+from hoare2_tui.explorer.bars import Bar
+from hoare2_tui.explorer.driver import Driver
+from hoare2_tui.explorer.outline import Fold
+from hoare2_tui.explorer.panes import ListPane, PagePane
+from hoare2_tui.explorer.source import SourcePane
+from hoare2_tui.explorer.tree import TreePane
+
+_TICK_SECONDS = 0.05
+
+
+class Board(Screen[None]):
+    AUTO_FOCUS = "#derivation"
+
+    def __init__(self, workspace: Workspace, unicode: bool) -> None:
+        super().__init__()
+        self.workspace, self.driver = workspace, Driver(workspace, self, self.say)
+        self.filter = ""
+        self.playing = False
+        self._message = Text()
+        self._folds: defaultdict[str, Fold] = defaultdict(Fold)
+        self._shown: tuple[Derivation, Notation, str] | None = None
+        self._listed: object = None
+        self._changed = False
+        self._inquiry: tuple[Derivation, Job] | None = None
+        label = lru_cache(4096)(lambda node, notation: pages.label(row(node, notation)))
+        self._header, self._footer = Bar("header"), Bar("footer")
+        self._problem, self._status = PagePane(id="problem"), PagePane(id="status")
+        self._problem.can_focus = self._status.can_focus = False
+        self.declarations = ListPane("Declarations", "declarations", self._declaration_moved, self._declaration_chosen)
+        self.derivation = TreePane(lambda node: label(node, workspace.notation), self._node_moved)
+        self.source, self.goal, self.context = SourcePane(), PagePane("Goal", "goal"), PagePane("Context", "context")
+        workspace.notation = workspace.notation._replace(unicode=unicode)
+        workspace.on_change = lambda: setattr(self, "_changed", True)
+
+    def compose(self) -> ComposeResult:
+        yield from (self._header, self._problem)
+        yield Container(self.declarations, self.derivation, self.source, self.goal, self.context, id="panes")
+        yield from (self._status, self._footer)
+
+    def on_mount(self) -> None:
+        self.set_focus(self.derivation)
+        self.redraw()
+        self.set_interval(_TICK_SECONDS, self._tick)
+        self.call_after_refresh(self.driver.check)
+
+    def on_unmount(self) -> None:
+        self.driver.close()
+
+    def on_resize(self) -> None:
+        self._show_status()
+
+    def say(self, message: str, error: bool = False) -> None:
+        self._message = Text(message, ERROR if error else "")
+        self.redraw()
+
+    def hush(self) -> bool:
+        """Takes the message away, and tells whether there was one."""
+        message, self._message = self._message, Text()
+        return bool(message)
+
+    def _declaration_moved(self) -> None:
+        self.select_declaration(self.declarations.cursor)
+
+    def _declaration_chosen(self) -> None:
+        self.set_focus(self.derivation)
+
+    def select_declaration(self, index: int) -> None:
+        if declarations := self.workspace.declarations:
+            self.workspace.select(Place(declarations[index % len(declarations)]))
+            self.say("")
+
+    def _node_moved(self) -> None:
+        if place := self.workspace.place:
+            self.workspace.select(place._replace(path=self.derivation.path))
+            self.say("")
+
+    def _tick(self) -> None:
+        self.driver.watch()
+        if self._changed:
+            self.redraw()
+        elif self.driver.jobs:
+            self._show_status()
+        self._inquire()
+
+    def _inquire(self) -> None:
+        """Finds out which facts a proof used, while the selection rests on it."""
+        node, workspace = self._shown and self._shown[0], self.workspace
+        if self._inquiry and self._inquiry[0] is not node:
+            self._inquiry[1].cancel.set()
+            self._inquiry = None
+        if node and node.status == "proved" and node.attempts and not self._inquiry:
+            place = workspace.place
+            job = self.driver.ask(
+                "finding the facts that the proof used",
+                lambda job: facts_used(workspace, place, job.cancel),
+                lambda _: self.redraw(),
+            )
+            self._inquiry = node, job
+
+    def redraw(self) -> None:
+        self._changed, workspace = False, self.workspace
+        self._show_status()
+        self._problem.display = bool(workspace.error)
+        self._problem.show(lambda width: self._refusal())
+        if not workspace.derivations:
+            self._show_nothing()
+            return
+        place, derivation = workspace.resolve()
+        self._show_declarations(place)
+        node = derivation.at(place.path)
+        shown = node, workspace.notation, self.filter
+        same, self._shown = shown == self._shown, shown
+        self.derivation.entitle(f"Derivation · {place.declaration.name}")
+        self.derivation.show(derivation, self._folds[place.declaration.name], place.path)
+        self.source.show(node.goal.span)
+        self.goal.entitle(f"Goal · {'solver error' if node.status == 'error' else node.status}")
+        self.goal.show(lambda width: pages.goal_page(goal_view(workspace, place, (width - 3) // 2), width), same)
+        self.context.entitle(f"Context · /{self.filter}" if self.filter else "Context")
+        self.context.show(lambda width: pages.context_page(context_view(workspace, place, self.filter), width), same)
+
+    def _show_declarations(self, place: Place) -> None:
+        workspace = self.workspace
+        cursor = workspace.declarations.index(place.declaration)
+        if self._listed is workspace.verdicts:
+            self.declarations.point(cursor)
+            return
+        self._listed = workspace.verdicts
+        entries = [Text.assemble(mark(workspace.status(d)), " ", name) for name, d in workspace.named.items()]
+        self.declarations.fill(entries, cursor)
+
+    def _show_nothing(self) -> None:
+        self._shown = None
+        self.declarations.fill([])
+        self.derivation.clear()
+        self.source.show(Span(self.workspace.program.source, 0, 0))
+        self.goal.show(
+            lambda width: [Text("Nothing to prove: this file has no let, relate, def or lemma. e edits it.")]
+        )
+        self.context.show(lambda width: ())
+
+    def _refusal(self) -> Iterator[Text]:
+        if error := self.workspace.error:
+            heading, *excerpt = render(error).split("\n")
+            yield from (Text(heading, ERROR), *map(Text, excerpt))
+            yield Text("Below is the last version that could be read. e edits the file.", FAINT)
+
+    def _show_status(self) -> None:
+        self._header.show(status.verdicts(self.workspace), status.settings(self.workspace))
+        self._footer.show(*status.footer(self.workspace, self.playing, self.size.width))
+        line = status.progress(self.driver.jobs, self._message) or self._message or status.advice(self.workspace)
+        self._status.show(lambda width: [line])

@@ -1,0 +1,62 @@
+"""The choices of the rule menu and of the solver menu. Taking one runs a command line."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+
+from rich.text import Text
+
+from hoare2.proof.menu import MenuEntry
+from hoare2.proof.views import goal_view
+from hoare2.proof.workspace import Place, Workspace
+from hoare2_tui.explorer.appearance import ERROR, FAINT, HEADING
+from hoare2_tui.explorer.dialogs import Choice
+from hoare2_tui.explorer.highlighting import code
+from hoare2_tui.explorer.pages import BLANK, attempts, figure
+from hoare2_tui.explorer.panes import hanging
+
+Run = Callable[[str], object]
+_PATIENCE = 6
+
+
+def rules(entries: Sequence[MenuEntry], advised: Sequence[str], run: Run) -> tuple[list[Choice], int]:
+    """The cursor starts on a rule that is advised, or else on the first other one that applies."""
+    choices = [
+        Choice(e.group, _label(e), partial(_preview, e), None if e.reason else partial(run, e.command)) for e in entries
+    ]
+    ranks = [(bool(entry.reason), entry.command not in advised, entry.current) for entry in entries]
+    return choices, ranks.index(min(ranks))
+
+
+def _label(entry: MenuEntry) -> Text:
+    if entry.reason:
+        return Text(f"- {entry.rule}", FAINT)
+    return Text.assemble(("+ ", "green"), (entry.rule, "bold"), (" (now)" * entry.current, "yellow"))
+
+
+def _preview(entry: MenuEntry, width: int) -> Iterator[Text]:
+    yield from (Text.assemble((entry.rule, "bold"), "  ", entry.summary), BLANK)
+    if entry.reason:
+        yield Text.assemble(("It does not apply: ", ERROR), entry.reason)
+    else:
+        yield Text("It leaves to prove" if entry.premises else "It leaves nothing to prove.", HEADING)
+    for number, premise in enumerate(entry.premises, 1):
+        yield from hanging(Text(f"{number}. ", FAINT), code(premise), width)
+    yield from (BLANK, *figure(entry.figure, width))
+
+
+def solvers(workspace: Workspace, place: Place, run: Run, ask: Callable[[], object]) -> tuple[list[Choice], int]:
+    """Each solver with the usual limit and with a longer one. The cursor starts on one that was not tried."""
+    view, usual, names = goal_view(workspace, place), workspace.prover.timeout, workspace.prover.solver_names
+
+    def page(line: str, width: int) -> Iterator[Text]:
+        yield from (Text(line, "bold"), BLANK, code(view.judgment), *attempts(view.attempts))
+
+    lines = [("Usual limit", f"{name}, {usual:g} s", f"solver {name}") for name in names]
+    longer = f"{min(usual * _PATIENCE, 3600):g}"
+    lines += [("Longer", f"{name}, {longer} s", f"solver {name} {longer}") for name in names]
+    choices = [Choice(group, Text(label), partial(page, line), partial(run, line)) for group, label, line in lines]
+    choices.append(Choice("Other", Text("type a limit"), partial(page, "solver NAME SECONDS"), ask))
+    tried = {attempt.solver for attempt in workspace.node(place).attempts}
+    return choices, next((index for index, name in enumerate(names) if name not in tried), len(names))

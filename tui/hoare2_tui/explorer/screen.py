@@ -1,0 +1,236 @@
+"""What each key does on the main screen. All that touches a proof is a command line, run by the engine."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from itertools import islice
+from typing import ClassVar
+
+from rich.text import Text
+from textual.app import SuspendNotSupported
+from textual.binding import Binding, BindingType
+
+from hoare2.proof import commands
+from hoare2.proof.completion import complete
+from hoare2.proof.menu import menu
+from hoare2.proof.suggestions import suggestions
+from hoare2.proof.workspace import Place, Workspace
+from hoare2.syntax.diagnostics import InputError
+from hoare2_tui.explorer import keys, menus, pages
+from hoare2_tui.explorer.appearance import FAINT
+from hoare2_tui.explorer.board import Board
+from hoare2_tui.explorer.dialogs import Menu, Reader
+from hoare2_tui.explorer.editor import edit
+from hoare2_tui.explorer.highlighting import code
+from hoare2_tui.explorer.prompt import Prompt
+
+_PLAY_SECONDS = 1.2
+_OWN_VIEWS = ("edit", "help", "quit", "rules", "smt")
+"""Commands that, without an argument, do what their key does."""
+
+
+class ProofScreen(Board):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        *(Binding({",": "comma"}.get(key.key, key.key), key.action) for key in keys.ALL_KEYS.values()),
+        *(Binding(str(number), f"follow({number})") for number in range(1, 10)),
+    ]
+
+    def __init__(self, workspace: Workspace, unicode: bool) -> None:
+        super().__init__(workspace, unicode)
+        self.playing = bool(workspace.playback)
+        self._history: list[str] = []
+        self._sought = ""
+
+    def on_mount(self) -> None:
+        self._player = self.set_interval(_PLAY_SECONDS, self._play_on, pause=not self.playing)
+
+    def _place(self) -> Place | None:
+        """The selection, which from now on stays where it is."""
+        try:
+            place, _ = self.workspace.resolve()
+        except InputError as error:
+            self.say(error.message, True)
+            return None
+        self.workspace.select(place)
+        return place
+
+    def action_command(self, line: str) -> None:
+        self.hush()
+        if line.strip() in _OWN_VIEWS:
+            self.app.call_next(self.app.run_action, keys.ALL_KEYS[line.strip()].action, self)
+        else:
+            self.driver.run(line, lambda output: self._report(line, output))
+
+    def _report(self, line: str, output: str) -> None:
+        if "\n" in output:
+            self.redraw()
+            self.app.push_screen(Reader(line, lambda width: map(Text, output.split("\n"))))
+        else:
+            self.say(output)
+
+    def action_move(self, line: str) -> None:
+        """A command that only moves. The panes show where to, so only a failure to move is worth words."""
+        before = self.workspace.place
+        self.driver.run(line, lambda output: self.say(output if self.workspace.place == before else ""))
+
+    def action_declaration(self, offset: int) -> None:
+        self.select_declaration(self.declarations.cursor + offset)
+
+    def action_follow(self, number: int) -> None:
+        if place := self._place():
+            for suggestion in islice(suggestions(self.workspace, place), number - 1, number):
+                self.action_command(suggestion.command)
+
+    def action_rules(self) -> None:
+        if place := self._place():
+            workspace, dialog = self.workspace, Menu("Rules", "apply")
+            advised = [suggestion.command for suggestion in suggestions(workspace, place)]
+            self.app.push_screen(dialog)
+            self.driver.ask_for(
+                dialog,
+                lambda job: menu(workspace, place, job.cancel),
+                lambda entries: dialog.offer(*menus.rules(entries, advised, self.action_command)),
+            )
+
+    def action_solver(self) -> None:
+        if place := self._place():
+            dialog = Menu("Retry with a solver", "run")
+            dialog.offer(*menus.solvers(self.workspace, place, self.action_command, self._ask_solver))
+            self.app.push_screen(dialog)
+
+    def _ask_solver(self) -> None:
+        self._prompt("Retry with a solver", "solver ")
+
+    def action_hint(self) -> None:
+        if self._place():
+            self._prompt("Add a hint", "hint ")
+
+    def action_command_line(self) -> None:
+        self._prompt("Command", "")
+
+    def _prompt(self, title: str, verb: str, text: str = "", error: InputError | None = None) -> None:
+        """Asks for the rest of a line. If the line is refused, the prompt comes back with the error in place."""
+
+        def submit(text: str) -> None:
+            def refused(error: InputError) -> None:
+                self._prompt(title, verb, text, error) if self.is_active else self.say(error.message, True)
+
+            self._history.append(line := verb + text)
+            if line.strip() in _OWN_VIEWS:
+                self.action_command(line)
+            elif text.strip():
+                self.hush()
+                self.driver.run(line, lambda output: self._report(line, output), refused)
+
+        def completions(before: str) -> tuple[int, Sequence[str]]:
+            start, names = complete(self.workspace, verb + before)
+            return start - len(verb), names
+
+        history = [line.removeprefix(verb) for line in self._history if line.startswith(verb)]
+        prompt = Prompt(title, verb or ":", submit, text, completions, lambda t, w: keys.guide(verb + t, w), history)
+        if error:
+            typed = error.span and error.span.source.text == verb + text
+            prompt.refuse(error.message, error.span.start - len(verb) if error.span and typed else None)
+        self.app.push_screen(prompt)
+
+    def action_search(self) -> None:
+        if self.focused is self.context:
+            self.app.push_screen(Prompt("Filter the context", "/", self._filter, self.filter))
+        else:
+            again = [Text(f"Enter alone finds `{self._sought}` again", FAINT)] * bool(self._sought)
+            self.app.push_screen(Prompt("Find in the derivations", "/", self._find, guide=lambda text, width: again))
+
+    def _filter(self, text: str) -> None:
+        self.filter = text.strip()
+        self.redraw()
+
+    def _find(self, text: str) -> None:
+        self._sought = text.strip() or self._sought
+        if self._sought:
+            self.action_move(f"find {self._sought}")
+
+    def action_query(self) -> None:
+        if place := self._place():
+            name = f"{place.declaration.name}-{self.workspace.node(place).goal.span.line}.smt2"
+            dialog = Reader("The query, in SMT-LIB", save=lambda: self._prompt("Save the query", "smt ", name))
+            self.app.push_screen(dialog)
+            self.driver.ask_for(
+                dialog,
+                lambda job: commands.query(self.workspace, place),
+                lambda text: dialog.show(lambda width: (code(line, ".smt2") for line in text.splitlines())),
+            )
+
+    def action_test(self) -> None:
+        from hoare2.semantics.falsification import falsify
+        from hoare2_tui.running import report
+
+        if place := self._place():
+            dialog, unicode = Reader(f"Test {place.declaration.name} by running it"), self.workspace.notation.unicode
+            self.app.push_screen(dialog)
+            self.driver.ask_for(
+                dialog,
+                lambda job: falsify(
+                    place.declaration, seed=0, cancel=job.cancel, attempt=self.workspace.prover.attempt
+                ),
+                lambda finding: dialog.show(lambda width: map(Text, report(finding, width, unicode))),
+            )
+
+    def action_warnings(self) -> None:
+        self.app.push_screen(Reader("Warnings", lambda width: pages.warnings(self.workspace)))
+
+    def action_help(self) -> None:
+        self.app.push_screen(Reader("Help", keys.help_page))
+
+    def action_edit(self) -> None:
+        workspace, error = self.workspace, self.workspace.error
+        span = error.span if error else workspace.node().goal.span if workspace.derivations else None
+        path, line = (span.source.path, span.line) if span and os.path.isfile(span.source.path) else (workspace.path, 1)
+        try:
+            with self.app.suspend():
+                trouble = edit(path, line)
+        except SuspendNotSupported:
+            trouble = f"this terminal cannot be lent to an editor; edit {path}:{line}, and it is checked when saved"
+        self.say(trouble or "", bool(trouble))
+
+    def action_zoom(self) -> None:
+        self.query_one("#panes").toggle_class("zoomed")
+
+    def action_escape(self) -> None:
+        self._pause()
+        if self.driver.cancel():
+            unchecked = len(self.workspace.verdicts) < len(self.workspace.derivations)
+            self.say("cancelled" + "; c checks the rest" * unchecked)
+            return
+        if self.query_one("#panes").has_class("zoomed"):
+            self.action_zoom()
+        elif not self.hush():
+            self.filter = ""
+        self.redraw()
+
+    def _pause(self) -> None:
+        self.playing = False
+        self._player.pause()
+
+    def action_seek(self, direction: str) -> None:
+        self._pause()
+        self.action_command(direction)
+
+    def action_play(self) -> None:
+        if not self.workspace.playback:
+            self.say("`hoare2 replay FILE --play` plays a recorded session")
+        elif self.playing:
+            self._pause()
+            self.say("paused")
+        else:
+            self.playing = True
+            self._player.reset()
+            self._play_on()
+
+    def _play_on(self) -> None:
+        if self.playing and (playback := self.workspace.playback) and self.is_active and not self.driver.jobs:
+            if playback[0] < playback[1]:
+                self.action_command("forward")
+            else:
+                self._pause()
+                self.say("this is the end of the session; , steps back" if playback[1] else "nothing is recorded")

@@ -1,0 +1,87 @@
+"""What the lines above and below the panes say."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import PurePath
+from time import monotonic
+
+from rich.text import Text
+
+from hoare2.proof.viewpoint import PENDING
+from hoare2.proof.workspace import Workspace
+from hoare2.syntax.diagnostics import counted
+from hoare2_tui.explorer.appearance import ERROR, FAINT, KEY, marked
+from hoare2_tui.explorer.background import Job
+from hoare2_tui.explorer.bars import clickable, key_line
+from hoare2_tui.explorer.keys import ALL_KEYS, spelled
+
+_ORDER = ("verified", "failed", "unknown", "admitted", "blocked", "error", PENDING)
+_QUIET_SECONDS = 0.2
+_SPINNER = "|/-\\"
+_PROVING = (
+    "next",
+    "rules",
+    "step",
+    "auto",
+    "solver",
+    "hint",
+    "undo",
+    "edit",
+    "reopen",
+    "smt",
+    "test",
+    "search",
+    "zoom",
+)
+_PLAYING = ("play", "forward", "back", "next", "smt", "search", "zoom")
+
+
+def verdicts(workspace: Workspace) -> Text:
+    counts = Counter(map(workspace.status, workspace.declarations))
+    tally = (marked(status, f"{counts[status]} {status}") for status in _ORDER if counts[status])
+    return Text("  ").join([Text(f"{PurePath(workspace.path).name} ", "bold"), *tally])
+
+
+def settings(workspace: Workspace) -> Text:
+    solver, warnings = PurePath(workspace.prover.solvers[0].split()[0]).name, len(workspace.warnings)
+    parts = [clickable(Text(counted(warnings, "warning"), KEY), "warnings")] if warnings else []
+    parts += [Text(solver), Text(workspace.session_status, ERROR if workspace.session.trouble else "")]
+    return Text(" · ").join(parts)
+
+
+def footer(workspace: Workspace, playing: bool, width: int) -> tuple[Text, Text]:
+    """As many keys as fit, the most used first, and then those that always show."""
+
+    def keys(names: Sequence[str]) -> Text:
+        words = {"play": "pause" if playing else "play"}
+        return key_line((spelled(ALL_KEYS[n].key), words.get(n, n), ALL_KEYS[n].action) for n in names)
+
+    names, always = _PLAYING if workspace.playback else _PROVING, keys(("help", "quit"))
+    room, count = width - always.cell_len - 2, 0
+    while count < len(names) and (room := room - len(f"{spelled(ALL_KEYS[names[count]].key)} {names[count]}  ")) >= 0:
+        count += 1
+    return keys(names[:count]), always
+
+
+def progress(jobs: Sequence[Job], message: Text) -> Text | None:
+    """The oldest job, once it has taken long enough to be waited for, after anything said meanwhile."""
+    job = next((job for job in jobs if not job.cancel.is_set()), None)
+    if job is None or (seconds := monotonic() - job.started) < _QUIET_SECONDS:
+        return None
+    waiting = sum(not other.cancel.is_set() for other in jobs) - 1
+    words = filter(None, [job.title, job.detail, f"{seconds:.0f} s", waiting and f"{waiting} more waiting"])
+    line = Text.assemble(
+        (_SPINNER[int(seconds * 8) % 4], KEY), " ", " · ".join(map(str, words)), ("  Esc", KEY), " cancels"
+    )
+    return Text("\n").join([message, line]) if message else line
+
+
+def advice(workspace: Workspace) -> Text:
+    """For when there is nothing else to say."""
+    if warnings := workspace.warnings:
+        first = warnings[0].partition("\n")[0]
+        return clickable(Text.assemble((first, "yellow"), ("  w", KEY), " reads the warnings"), "warnings")
+    statuses = set(map(workspace.status, workspace.declarations))
+    return Text("Every declaration is verified." if statuses == {"verified"} else "", FAINT)
