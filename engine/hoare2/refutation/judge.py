@@ -1,0 +1,134 @@
+"""Whether an assignment meets a constraint, by running the definitions."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+
+from hoare2.encoding.problem import Problem
+from hoare2.logic.binding import substitute
+from hoare2.logic.declarations import Declaration
+from hoare2.logic.terms import LEFT, Reference, Term, Variable, subterms
+from hoare2.refutation.candidates import Sizes, atoms, is_data, quoted
+from hoare2.refutation.certification import Ask, Fixed, certain, empty_theory, without_liftings
+from hoare2.refutation.constraints import FACT, THEOREM, Constraint, reached
+from hoare2.refutation.system import Assignment, System
+from hoare2.semantics.domains import Domains, is_abstract
+from hoare2.semantics.evaluator import Evaluator, Oracle
+from hoare2.semantics.truth import Undecided
+from hoare2.semantics.values import Atom, Value
+
+_STEPS = 4000
+_STEPS_PER_EFFORT = 10
+_EFFORT_OF_A_QUERY = 100
+
+
+class _Veiled(Evaluator):
+    def __init__(self, oracle: Oracle, domains: Domains, opaque: frozenset[Declaration]) -> None:
+        super().__init__(oracle, domains, _STEPS)
+        self._opaque = opaque
+
+    def value_of(self, reference: Reference, side: int = LEFT) -> Value:
+        if reference.declaration in self._opaque:
+            raise Undecided(f"{reference.declaration.name} is known only by its type")
+        return super().value_of(reference, side)
+
+
+class Judge:
+    """It remembers every answer. `effort` counts its work, in units that no clock affects."""
+
+    def __init__(self, system: System, problem: Problem, ask: Ask, sizes: Sizes | None = None) -> None:
+        self.system, self.sizes, self.effort = system, sizes or {}, 0
+        self.domains = Domains(self.sizes)
+        self._problem, self._ask = problem, ask
+        self._closed = Evaluator(steps=1 << 60)
+        self._constants: dict[Term, Value] = {}
+        self._values: dict[tuple[Term, ...], Value | None] = {}
+        self._proved: dict[tuple[object, ...], bool] = {}
+        self._globals: Assignment = {}
+        self._evaluator = self._veiled()
+
+    def constant(self, term: Term) -> Value:
+        """The value of a closed term."""
+        if term not in self._constants:
+            sorts = {part.sort for part in subterms(term) if part.op == "var" and is_abstract(part.sort)}
+            elements = {x.data: Atom(str(s.head), i) for s in sorts for i, x in enumerate(atoms(s, self.sizes))}
+            self._constants[term] = self._closed.evaluate(term, elements)
+        return self._constants[term]
+
+    def value(self, term: Term, chosen: Assignment) -> Value | None:
+        """None if evaluation cannot tell."""
+        if term in chosen:
+            return self.constant(chosen[term])
+        key = (term, *[chosen[unknown] for unknown in self.system.needs(term)])
+        if key not in self._values:
+            self._values[key] = None
+            with suppress(Undecided):
+                self._values[key] = self._evaluate(term, chosen)
+        return self._values[key]
+
+    def variable(self, key: Variable, chosen: Assignment) -> Value | None:
+        return self.value(self.system.definitions.get(key) or self.system.variables[key], chosen)
+
+    def possible(self, constraint: Constraint, chosen: Assignment) -> bool:
+        self.effort += 1
+        return self.value(constraint.formula, chosen) is not False
+
+    def certain(self, constraint: Constraint, chosen: Assignment) -> bool:
+        truth = self.value(constraint.formula, chosen)
+        if truth is not None or constraint.kind == THEOREM:
+            return truth is not False
+        key = (constraint, *[chosen[unknown] for unknown in self.system.needs(constraint.formula)])
+        if key not in self._proved:
+            self._proved[key] = self._prove(constraint, chosen)
+        return self._proved[key]
+
+    def accepts(self, chosen: Assignment) -> bool:
+        constraints = self.system.constraints
+        return all(self.possible(c, chosen) for c in constraints) and all(self.certain(c, chosen) for c in constraints)
+
+    def oracle(self, chosen: Assignment) -> Oracle:
+        values = {unknown.data: self.constant(value) for unknown, value in chosen.items() if unknown.op == "global"}
+        return values.get
+
+    def _veiled(self) -> Evaluator:
+        return _Veiled(self.oracle(self._globals), self.domains, self.system.opaque)
+
+    def _evaluate(self, term: Term, chosen: Assignment) -> Value:
+        values = {key: self.variable(key, chosen) for key in term.free}
+        if any(value is None for value in values.values()):
+            raise Undecided("a variable has no value")
+        # An evaluator keeps the values of globals, so other ones need a new evaluator.
+        needed = [unknown for unknown in self.system.needs(term) if unknown.op == "global"]
+        if any(self._globals.get(unknown) is not chosen[unknown] for unknown in needed):
+            self._globals = {unknown: chosen[unknown] for unknown in self.system.globals if unknown in chosen}
+            self._evaluator = self._veiled()
+            self.effort += 2
+        evaluator, before = self._evaluator, self._evaluator.steps_taken
+        try:
+            return evaluator.evaluate(term, values)
+        finally:
+            self.effort += 1 + (evaluator.steps_taken - before) // _STEPS_PER_EFFORT
+
+    def _prove(self, constraint: Constraint, chosen: Assignment) -> bool:
+        system, values = self.system, {}
+        for key in constraint.formula.free:
+            variable = system.variables[key]
+            if variable in chosen:
+                values[key] = chosen[variable]
+            elif is_data(variable.sort):
+                with suppress(Undecided):  # it stays a variable, and the proof covers all its values
+                    values[key] = quoted(self.variable(key, chosen), variable.sort)
+        normal = Fixed({unknown.data: chosen[unknown] for unknown in system.globals})
+        formula = normal(substitute(constraint.formula, values))
+        if constraint.kind == FACT:
+            formula = normal(without_liftings(formula))
+        self.effort += _EFFORT_OF_A_QUERY if formula.args else 5
+        theory = empty_theory(self._problem, normal, 3, bodies(system, formula))
+        return certain(theory, formula, self.sizes, self._ask)
+
+
+def bodies(system: System, *formulas: Term) -> list[Declaration]:
+    """The `let`s that the formulas reach, and that are run rather than known by their types."""
+    found = dict.fromkeys(reference.declaration for reference in reached(*formulas))
+    runnable = [d for d in found if d.kind in ("let", "relate") and not d.claim.sort.holds("M", "C")]
+    return [declaration for declaration in runnable if declaration not in system.opaque]

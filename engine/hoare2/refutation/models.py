@@ -1,0 +1,181 @@
+"""Candidates from a solver: models in which the inputs are so small that the unfolding is complete."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from hoare2.encoding.normal import instantiate, normalizer
+from hoare2.encoding.operators import NOUGHT, built_by, compare, disjoin, numeral, part, same
+from hoare2.encoding.problem import Problem
+from hoare2.encoding.smtlib import Script
+from hoare2.encoding.theory import Theory
+from hoare2.logic.sorts import BOOL, NAT, NUMBERS, REAL, Constructor, Sort
+from hoare2.logic.terms import FALSE, TRUE, Term, Variable, con, conjoin, implies, negate, number
+from hoare2.refutation.candidates import atom, is_data, of_sort
+from hoare2.refutation.certification import Ask, empty_theory
+from hoare2.refutation.judge import bodies
+from hoare2.refutation.system import System
+from hoare2.refutation.tables import Row
+from hoare2.semantics import reals
+from hoare2.semantics.truth import Undecided
+from hoare2.solvers import Request, rational
+from hoare2.solvers.sexpressions import SExpression
+
+_DEPTHS = (1, 2, 4, 12)
+"""Bounds on the length of a list or the height of a tree, tried in turn."""
+
+_MODELS_PER_QUERY = 3
+_MOST_BOUNDS = 400
+_PRECISION = 10**6
+
+
+class Model(NamedTuple):
+    """The values of the unknowns that are data, rows for those that are functions, and the sizes of abstract types."""
+
+    values: dict[Term, Term]
+    rows: dict[Term, list[Row]]
+    sizes: dict[str, int]
+
+
+def models(system: System, problem: Problem, ask: Ask, numbers: Sequence[Fraction]) -> Iterator[Model]:
+    """Small and round ones first. To go on after a model is to reject it."""
+    for depth in _DEPTHS:
+        theory = _theory(system, problem, depth + 1)
+        formulas, inputs = list(theory.assertions), [x for x in system.unknowns if is_data(x.sort)]
+        if ask(Request(Script(formulas).text, "glance")).result == "unsat":
+            return
+        functions = set(system.unknowns)
+        calls = [t for t in theory.atoms if t.op == "app" and t.args[0] in functions and is_data(t.sort)]
+        logarithms = [t for t in theory.atoms if t.op == "app" and _transcendental(t.args[0])]
+        operands = [arg for call in (*calls, *logarithms) for arg in call.args[1:] if is_data(arg.sort)]
+        wanted = list(dict.fromkeys([*inputs, *calls, *logarithms, *operands]))
+        limits = [_limits(term, depth, numbers) for term in (*inputs, *calls)]
+        sized, whole, rounded = (conjoin(*(limit[index] for limit in limits)) for index in range(3))
+        complete = not theory.deepens
+        for bounds in dict.fromkeys([conjoin(sized, whole, rounded), conjoin(sized, whole), sized]):
+            for _ in range(_MODELS_PER_QUERY):
+                found = _solve([*formulas, bounds], wanted, ask)
+                if found is None:
+                    break
+                values, sizes = found
+                rows: dict[Term, list[Row]] = {}
+                for call in calls:
+                    arguments = tuple(values[arg] for arg in call.args[1:] if is_data(arg.sort))
+                    if all(arguments != row.arguments for row in rows.setdefault(call.args[0], [])):
+                        rows[call.args[0]].append(Row(arguments, values[call]))
+                yield Model({x: values[x] for x in inputs}, rows, sizes)
+                lessons = [_lesson(call, values[call.args[1]].data) for call in logarithms]
+                if new := [lesson for lesson in lessons if lesson not in formulas]:
+                    formulas += new
+                else:
+                    choices = [same(x, values[x]) for x in (*inputs, *calls) if not values[x].free]
+                    formulas.append(negate(conjoin(*choices)) if choices else FALSE)
+        if complete and not any(_recursive(x.sort) for x in (*inputs, *calls)):
+            return
+
+
+def _theory(system: System, problem: Problem, depth: int) -> Theory:
+    hidden = frozenset(declaration.name for declaration in system.opaque)
+    normal, solution = normalizer(hidden), dict[Variable, Term]()
+
+    def resolved(term: Term) -> Term:
+        for key in term.free:
+            if key in system.definitions and key not in solution:
+                solution[key] = resolved(system.definitions[key])
+        return instantiate(normal, term, solution)
+
+    formulas = [resolved(constraint.formula) for constraint in system.constraints]
+    theory = empty_theory(problem, normal, depth, bodies(system, *formulas))
+    for formula in formulas:
+        theory.add(formula)
+    theory.close()
+    theory.instantiate()
+    return theory
+
+
+def _recursive(sort: Sort) -> bool:
+    return bool(sort.constructors) and (not sort.is_tuple or any(map(_recursive, sort.args)))
+
+
+def _limits(term: Term, depth: int, numbers: Sequence[Fraction]) -> tuple[Term, Term, Term]:
+    """That a value is well formed and no deeper than `depth`; that its integers are small; that its reals are round."""
+    sized, whole, rounded = list[Term](), list[Term](), list[Term]()
+    for value, guard, above in (pending := [(term, TRUE, tuple[Sort, ...]())]):
+        sort = value.sort
+        if sort == NAT:
+            sized.append(implies(guard, compare("<=", NOUGHT, value)))
+        if sort == REAL:
+            rounded.append(disjoin(*(same(value, each) for each in of_sort(numbers, sort))))
+        elif sort in NUMBERS:
+            whole += [compare("<=", numeral(-depth - 1, sort), value), compare("<=", value, numeral(depth + 1, sort))]
+        for constructor in sort.constructors:
+            fields, built = constructor.fields_at(sort), conjoin(guard, built_by(value, constructor))
+            if any(above.count(field) >= depth for field in fields) or (fields and len(pending) > _MOST_BOUNDS):
+                sized.append(negate(built))
+            else:
+                pending += [(part(value, constructor, i), built, (*above, sort)) for i in range(len(fields))]
+    return conjoin(*sized), conjoin(*whole), conjoin(*rounded)
+
+
+def _transcendental(head: Term) -> bool:
+    return head.op == "global" and head.data.declaration.prelude and head.data.declaration.name in ("log", "exp")
+
+
+def _lesson(call: Term, point: Fraction) -> Term:
+    """What the true value of `log` or `exp` at one point says of this call, as both are increasing."""
+    argument, at = call.args[1], number(point)
+    logarithm = call.args[0].data.declaration.name == "log"
+    positive = compare("<", number(0), argument) if logarithm else TRUE
+    if logarithm and point <= 0:
+        return disjoin(positive, same(call, number(0)))
+    try:
+        low, high = reals.bounds((reals.log if logarithm else reals.exp)(point))
+    except Undecided:
+        return compare("<", argument, at) if point > 0 else compare("<", at, argument)
+    low, high = Fraction(low * _PRECISION // 1, _PRECISION), Fraction(-(-high * _PRECISION // 1), _PRECISION)
+    return conjoin(
+        implies(compare("<=", at, argument), compare("<=", number(low), call)),
+        implies(conjoin(positive, compare("<=", argument, at)), compare("<=", call, number(high))),
+    )
+
+
+def _solve(formulas: list[Term], wanted: list[Term], ask: Ask) -> tuple[dict[Term, Term], dict[str, int]] | None:
+    script = Script(formulas, wanted)
+    answer = ask(Request(script.text, values=script.wanted))
+    if answer.result != "sat":
+        return None
+    reader = _Reader(script.constructors)
+    try:
+        values = {t: reader.read(answer.values[text], t.sort) for t, text in zip(wanted, script.wanted, strict=True)}
+    except ValueError:
+        return None
+    return values, {str(sort.head): len(elements) for sort, elements in reader.elements.items()}
+
+
+class _Reader:
+    """A solver's values as closed terms. Raises ValueError for any other, such as an irrational root."""
+
+    def __init__(self, constructors: Mapping[str, Constructor]) -> None:
+        self._constructors = constructors
+        self.elements: dict[Sort, dict[SExpression, Term]] = {}
+
+    def read(self, value: SExpression, sort: Sort) -> Term:
+        if sort == BOOL:
+            return TRUE if value == "true" else FALSE
+        if sort in NUMBERS:
+            exact = rational(value)
+            if exact is None or (sort != REAL and exact.denominator != 1):
+                raise ValueError(value)
+            return number(max(exact, Fraction()) if sort == NAT else exact, sort)
+        if not sort.constructors:
+            elements = self.elements.setdefault(sort, {})
+            return elements.setdefault(value, atom(sort, len(elements)))
+        head, *fields = (value,) if isinstance(value, str) or value[:1] == ("as",) else value
+        constructor = self._constructors.get(str(head if isinstance(head, str) else head[1:2] and head[1]))
+        if constructor not in sort.constructors or constructor is None:
+            raise ValueError(value)
+        return con(
+            constructor, sort, *(self.read(*pair) for pair in zip(fields, constructor.fields_at(sort), strict=True))
+        )
