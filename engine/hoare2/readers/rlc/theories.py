@@ -18,6 +18,12 @@ from hoare2.syntax.trees import Definition, Tree, TypeDefinition
 
 _LIBRARY = os.path.join(os.path.dirname(__file__), "library")
 _COMMON = "lib-common"
+_SIGN_GIVING = {
+    **dict.fromkeys(("number", "abs"), slice(0)),
+    **dict.fromkeys(("if", "match", "arm"), slice(1, None)),
+    **{"+": slice(None), "as": slice(1), "let": slice(2, None)},
+}
+"""A term of such a kind is not negative if these parts of it are not."""
 
 
 class Theories:
@@ -26,6 +32,7 @@ class Theories:
     def __init__(self, agenda: Agenda, program: Source, search_path: Sequence[str]) -> None:
         self.agenda = agenda
         self.sources: list[Source] = []
+        self.not_negative: set[str] = set()
         self._folders = [os.path.dirname(program.path), *search_path, *_common_folder(program.path)]
         self._files: dict[str, dict[str, TheoryText]] = {}
         self._read: dict[tuple[str, str], Symbols] = {}
@@ -85,6 +92,21 @@ def _common_folder(path: str) -> list[str]:
 def _constructed(name: str, span: Span, *fields: Tree) -> Tree:
     head = Tree("name", span, (), name)
     return Tree("app", span, (head, *fields)) if fields else head
+
+
+def _not_negative(body: Tree, own: str, known: set[str]) -> bool:
+    """Whether the body's form shows it, if the function's own calls are not negative."""
+    if body.kind in ("name", "app"):
+        head = body.args[0] if body.args else body
+        return head.kind == "name" and (head.data == own or head.data in known)
+    parts = _SIGN_GIVING.get(body.kind)
+    return parts is not None and all(_not_negative(part, own, known) for part in body.args[parts])
+
+
+def _at_least_zero(type_: Tree) -> Tree:
+    """No unfolding shows the sign of a recursion. As a promise it is proved once, and then known at every call."""
+    result, zero = Tree("name", type_.span, (), "r#"), Tree("number", type_.span, (), 0)
+    return Tree("refine", type_.span, (result, type_, Tree("compare", type_.span, (zero, result), ("<=",))))
 
 
 class _Theory(Resolver):
@@ -150,5 +172,8 @@ class _Theory(Resolver):
         with self.nested():
             binders = [b._replace(data=b.data._replace(mode="related")) for b in self.binders(item.binders)]
             claim, body = self.resolve(item.claim), item.body and self.resolve(item.body)
+        if body and claim.data in ("int", "real") and _not_negative(body, name.data, self._theories.not_negative):
+            self._theories.not_negative.add(name.data)
+            claim = _at_least_zero(claim) if entry in self.uses else claim
         found = Definition(item.span, "def" if body else "val", name, tuple(binders), claim, body, None, bool(body))
         return readings_of(found)
