@@ -100,7 +100,7 @@ def _lines(workspace: Workspace) -> Iterator[str]:
             return
 
 
-def _obey(workspace: Workspace, line: str) -> bool:
+def _obey(workspace: Workspace, line: str, quietly: bool = False) -> bool:
     """Runs one line, and says whether to go on."""
     try:
         command = commands.parse(line)
@@ -113,7 +113,7 @@ def _obey(workspace: Workspace, line: str) -> bool:
     except Cancelled:
         print("cancelled", file=sys.stderr)
         return True
-    if output:
+    if output and not quietly:
         print(output)
     if command.name == "edit" and sys.stdin.isatty():
         from hoare2_tui.explorer.editor import edit
@@ -127,7 +127,7 @@ def _obey(workspace: Workspace, line: str) -> bool:
 def shell(options: Namespace) -> int:
     def converse(workspace: Workspace) -> int:
         told: set[str] = set()
-        _obey(workspace, "check")
+        _obey(workspace, "check", quietly=not sys.stdin.isatty())
         _warn(workspace, told)
         for line in _lines(workspace):
             if workspace.edited():

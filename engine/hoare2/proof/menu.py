@@ -50,7 +50,8 @@ def menu(workspace: Viewpoint, place: Place | None = None, cancel: Event | None 
 
 
 def _entries(workspace: Viewpoint, node: Derivation, rule: Rule, cancel: Event | None) -> Iterator[MenuEntry]:
-    goal, notation, choices = node.goal, workspace.notation, []
+    goal, notation = node.goal, workspace.notation
+    choices: list[tuple[str, ...]] = []
     if rule.name == "Induction" and isinstance(goal, Obligation):
         choices = [(subject,) for subject in induction_subjects(goal)]
     for words in choices or [()]:

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
 from typing import NamedTuple
 
 from hoare2.kernel.goals import Binding, Context, Goal, Obligation, Typing
-from hoare2.logic.binding import avoiding, fresh, names
+from hoare2.logic.binding import fresh, names
 from hoare2.logic.printer import show, show_block, show_brief, show_sort
 from hoare2.logic.terms import Term, instances, var
-from hoare2.logic.types import Type, is_simple, meaning, refine, simple
+from hoare2.logic.types import Type, distribution, is_simple, meaning, pi, refine, simple
 
 _ASCII = {
     **{"⊢": "|-", "⊨": "|=", "≤": "<=", "∧": "&&", "⇒": "=>", "→": "->", "∀": "forall", "∈": "in", "¬": "not "},
@@ -18,25 +17,22 @@ _ASCII = {
 }
 
 
-def normal_form(type_: Type, taken: Collection[str] = ()) -> Type:
+def normal_form(type_: Type) -> Type:
     """`{x :: simple type | φ}`. No assertion says what `M` and `C` do, so those stay, around normal forms."""
     if is_simple(type_):
         return type_
     if not type_.sort.holds("M", "C"):
         written = type_.args[1].args[0].data.name if type_.op == "refine" else "f" if type_.op == "pi" else "x"
-        variable = var(fresh(written, {*taken, *names(type_)}), type_.sort)
+        variable = var(fresh(written, names(type_)), type_.sort)
         return refine(variable, simple(type_.sort), meaning(type_, *instances(variable)))
     match type_:
-        case Term("pi", (domain, result)):
-            result = avoiding(result, taken)
-            variable, rest = result.args
-            result = result.with_args((variable, normal_form(rest, {*taken, variable.data.name})))
-            return type_.with_args((normal_form(domain, taken), result))
+        case Term("pi", (domain, Term("arm", (variable, result)))):
+            return pi(variable, normal_form(domain), normal_form(result), type_.data)
         case Term("refine", (base, assertion)):
-            return type_.with_args((normal_form(base, taken), assertion))
+            return type_.with_args((normal_form(base), assertion))
         case Term("M", (epsilon, delta, inner)):
-            return type_.with_args((epsilon, delta, normal_form(inner, taken)))
-    return type_.with_args(normal_form(part, taken) for part in type_.args)
+            return distribution(epsilon, delta, normal_form(inner))
+    return type_.with_args(map(normal_form, type_.args))
 
 
 class Notation(NamedTuple):
@@ -57,13 +53,15 @@ class Notation(NamedTuple):
         return "\n".join(show_block(term, context.equal, self.unicode, width))
 
     def type(self, type_: Type, context: Context) -> str:
-        return self.term(normal_form(type_, context.variables) if self.normal else type_, context)
+        return self.term(normal_form(type_) if self.normal else type_, context)
 
     def binding(self, binding: Binding, context: Context) -> str:
         name, type_ = binding.variable.data.name, binding.type
         # The refinement of a value is among the facts. That of a function or a computation reads better as a type.
-        plain = type_ is None or not (self.normal or type_.sort.holds("->", "M", "C") or type_.op == "list")
-        written = show_sort(binding.variable.sort, self.unicode) if plain or not type_ else self.type(type_, context)
+        if type_ and (self.normal or type_.sort.holds("->", "M", "C") or type_.op == "list"):
+            written = self.type(type_, context)
+        else:
+            written = show_sort(binding.variable.sort, self.unicode)
         return f"{name} {':' if name in context.equal else '::'} {written}"
 
     def judgment(self, goal: Goal) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import TypeVar
 
 from hoare2.elaborate.program import Program
@@ -104,7 +105,7 @@ class Scope:
         while inner.op == "forall":
             variable, inner = inner.args[0].args
             sorts.append(variable.sort)
-        arguments = self._read(lambda *scope: self._program.arguments(*scope, sorts), rest)
+        arguments = self._read(partial(self._program.arguments, sorts=sorts), rest)
         return (fact, *map(self._renamed, arguments))
 
     def _read(self, reader: Callable[..., Result], phrase: Span) -> Result:

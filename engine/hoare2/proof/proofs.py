@@ -64,7 +64,7 @@ class Proofs(NamedTuple):
         if declaration not in self.derivations:
             name, line = place.declaration.name, place.declaration.span.line
             declaration = min(self.derivations, key=lambda d: (d.name != name, abs(d.span.line - line)), default=None)
-        return declaration and Place(declaration, clamped(self.derivations[declaration], place.path))
+        return Place(declaration, clamped(self.derivations[declaration], place.path)) if declaration else None
 
 
 def _verified(verdict: Verdict | None) -> bool:

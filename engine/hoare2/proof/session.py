@@ -191,7 +191,7 @@ def _contents(path: str) -> bytes:
 
 def _require_header(value: Any) -> None:
     version = value.get("version") if isinstance(value, dict) and value.get("format") == FORMAT else None
-    if type(version) is not int or version < 1:
+    if not isinstance(version, int) or isinstance(version, bool) or version < 1:
         raise ValueError(f"this is not the first line of a proof session; {_ADVICE}")
     if version > VERSION:
         raise ValueError(

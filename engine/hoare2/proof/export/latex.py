@@ -38,7 +38,7 @@ def _character(character: str) -> str:
         return f"<U+{ord(character):04X}>"
     if character.isalnum() or character in ".,:;()+=/<>|!?-'\"@":
         return character
-    return "\\ " if character == " " else f"\\symbol{{{ord(character)}}}"
+    return "\\ " if character == " " else f"{{\\char{ord(character)}}}"
 
 
 def _text(text: str) -> str:

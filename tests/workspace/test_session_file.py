@@ -1,0 +1,243 @@
+"""The session file under kills, damage, rivals and forgery."""
+
+import json
+import os
+import random
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from hoare2.proof.session import Forget, Session, Step, Turn
+from hoare2.syntax.diagnostics import InputError, render
+
+SAMPLE = Path(__file__).with_name("version1.h2")
+HEADER = b'{"format": "hoare2-session", "version": 1}\n'
+STEP = Step("f", (Turn("Abs", 0), Turn("Induction", 1, ("l",))), "0123", "hint", "have ε > 0", True, ("ε",), "")
+FALSE = "let leak (x :: int) : same int = x"
+
+
+def child(folder, code):
+    opening = "import fcntl, os, signal\nfrom hoare2.proof.session import *\nstep = Step('f', (), '0', 'auto')\n"
+    command = [sys.executable, "-c", opening + code]
+    return subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=120)
+
+
+def written(path, *records):
+    session = Session(str(path))
+    for record in records:
+        session.record(record)
+    session.close()
+    return path.read_bytes()
+
+
+def test_each_action_is_in_the_file_at_once(tmp_path):
+    session = Session(str(tmp_path / "s"))
+    for record in (STEP, STEP._replace(action="step"), "undo", "redo", Forget((0,))):
+        session.record(record)
+        read = Session(session.path)
+        assert (read.done, read.undone) == (session.done, session.undone)
+    session.close()
+    assert list(read.steps) == [1]
+    assert (tmp_path / "s").read_bytes().startswith(HEADER)
+
+
+def test_it_holds_no_path_and_no_verdict(opened, auction, tmp_path):
+    desk = opened(auction)
+    desk.do("solver z3 5", "apply ACase")
+    text = Path(desk.session.path).read_text()
+    assert not [word for word in (tmp_path.name, "a.h2", "proved", "verified", "failed") if word in text]
+
+
+def test_a_kill_in_mid_write_loses_only_that_action(tmp_path):
+    done = child(
+        tmp_path,
+        "session = Session('s'); session.record(step); write = os.write\n"
+        "os.write = lambda file, data: (write(file, data[:20]), os.kill(os.getpid(), signal.SIGKILL))\n"
+        "session.record(step)",
+    )
+    assert done.returncode == -signal.SIGKILL
+    session = Session(str(tmp_path / "s"))
+    assert len(session.done) == 1 and "cut short" in session.torn
+    written(tmp_path / "s", STEP)
+    assert (Session(session.path).done[1:], Session(session.path).torn) == ((STEP,), "")
+
+
+def test_a_file_cut_at_any_byte_keeps_its_whole_lines_and_can_be_added_to(tmp_path):
+    path = tmp_path / "s"
+    data = written(path, STEP, STEP)
+    for length in range(len(data) + 1):
+        path.write_bytes(data[:length])
+        whole = max(data[: length + 1].count(b"\n") - 1, 0)
+        session = Session(str(path))
+        assert session.done == (STEP,) * whole
+        assert (
+            bool(session.torn) == (length > 0 and b"\n" not in data[length - 1 : length + 1])
+            or length == len(HEADER) - 1
+        )
+        assert path.read_bytes() == data[:length]
+        if length % 7 == 0:
+            written(path, STEP)
+            assert Session(str(path)).done == (STEP,) * (whole + 1)
+
+
+def test_a_full_disk_loses_nothing_once_there_is_room(tmp_path, monkeypatch):
+    session, write = Session(str(tmp_path / "s")), os.write
+    room = iter([50])
+
+    def cramped(descriptor, data):
+        if (count := next(room, None)) is None:
+            raise OSError(28, "No space left on device")
+        return write(descriptor, data[:count])
+
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "write", cramped)
+        session.record(STEP)
+    assert "No space left" in session.trouble
+    session.record(STEP)
+    session.close()
+    assert (session.trouble, Session(session.path).done) == ("", (STEP, STEP))
+
+
+@pytest.mark.parametrize(
+    ("data", "line", "message"),
+    [
+        (b'{"format": "hoare2-session", "version": 2}\n', 1, "newer"),
+        (b'{"format": "hoare2-session", "version": true}\n', 1, "not the first line"),
+        (b"let f = 1\n", 1, "not the first line"),
+        (HEADER + b'{"action": "un\n{"action": "undo"}\n', 2, "damaged"),
+        (HEADER + b'{"action": "run", "command": "true"}\n', 2, "no action"),
+        (HEADER + b'{"action": "auto", "declaration": "f", "goal": "", "path": [["Abs", -1]]}\n', 2, "damaged"),
+        (HEADER + b"[" * 100_000 + b"\n\n", 2, "damaged"),
+    ],
+    ids=range(7),
+)
+def test_other_damage_is_an_error_that_leaves_the_file_alone(opened, tmp_path, data, line, message):
+    path = tmp_path / "a.h2.session"
+    path.write_bytes(data)
+    with pytest.raises(InputError, match=message) as refusal:
+        opened(FALSE)
+    assert (refusal.value.path, refusal.value.span.line) == (str(path), line)
+    assert path.read_bytes() == data
+
+
+def test_a_session_that_is_no_plain_file_is_refused(tmp_path):
+    os.mkfifo(tmp_path / "s")
+    with pytest.raises(InputError, match="plain file"):
+        Session(str(tmp_path / "s"))
+
+
+def test_a_second_writer_is_told_so(opened, auction):
+    first, second = opened(auction), opened()
+    first.do("apply ACase")
+    saved = Path(first.session.path).read_bytes()
+    second.do("reopen")
+    assert "another hoare2 is writing" in second.warnings[0]
+    assert second.session_status == "session NOT saved"
+    first.session.close()
+    second.do("step")
+    assert "another writer has changed" in second.warnings[0]
+    assert Path(first.session.path).read_bytes() == saved
+
+
+def test_a_read_only_folder_is_trouble_and_no_crash(tmp_path):
+    folder = tmp_path / "sealed"
+    folder.mkdir(mode=0o555)
+    unprivileged = "os.geteuid() or os.setuid(65534)\n"
+    done = child(folder, unprivileged + "s = Session('s'); s.record(step); print(len(s.done), s.trouble)")
+    assert done.stdout.startswith("1 s cannot be written (Permission denied)"), done.stderr
+
+
+def test_unsaved_actions_are_warned_of_and_saved_when_they_can_be(opened, auction, tmp_path):
+    desk = opened(auction, session=str(tmp_path / "later/s"))
+    desk.do("apply ACase")
+    assert desk.statuses["fixedprice"] == "verified"
+    assert desk.warnings[0].startswith("not recorded:")
+    (tmp_path / "later").mkdir()
+    desk.do("reopen")
+    assert (desk.warnings, len(Session(desk.session.path).done)) == ([], 2)
+
+
+def forged(desk, **changes):
+    """The session of one retry, edited by hand."""
+    desk.do("solver z3")
+    desk.session.close()
+    path = Path(desk.session.path)
+    step = json.loads(path.read_bytes().splitlines()[1])
+    path.write_bytes(HEADER + json.dumps({**step, **changes}).encode() + b"\n")
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"status": "proved", "result": "unsat", "verified": True},
+        {"action": "apply", "argument": "Sub-Refl"},
+        {"action": "hint", "argument": "have false", "finish": False},
+        {"action": "hint", "argument": "use leak"},
+        {"action": "auto", "path": [["Assume", 1]]},
+        {"action": "apply", "argument": "Assume false"},
+    ],
+)
+def test_a_hand_edited_file_proves_no_false_goal(opened, changes):
+    forged(opened(FALSE), **changes)
+    assert opened().statuses["leak"] == ("admitted" if changes.get("argument") == "Assume false" else "failed")
+
+
+def test_a_session_can_name_no_command_and_no_unconfigured_solver(opened, tmp_path):
+    liar = tmp_path / "liar"
+    liar.write_text(f"#!/bin/sh\ntouch '{tmp_path}/ran'\necho unsat\n")
+    liar.chmod(0o755)
+    for argument in (str(liar), f"sh {liar}", "vampire", f"z3 {liar}"):
+        Path(tmp_path / "a.h2.session").unlink(missing_ok=True)
+        forged(opened(FALSE), argument=argument)
+        desk = opened()
+        assert (desk.statuses, len(desk.stale)) == ({"leak": "failed"}, 1)
+    assert not (tmp_path / "ran").exists()
+
+
+def test_a_session_of_version_1_still_replays(opened, tmp_path):
+    text = SAMPLE.read_text(encoding="utf-8")
+    assert "verified" not in list(opened(text, manual=True).statuses.values())
+    (tmp_path / "a.h2.session").write_bytes(Path(f"{SAMPLE}.session").read_bytes())
+    desk = opened(manual=True)
+    assert not desk.stale
+    assert {step.action for step in desk.steps.values()} == {"apply", "step", "auto", "reopen", "solver", "hint"}
+    assert set(desk.statuses.values()) == {"verified"}
+
+
+def test_any_bytes_give_a_session_or_a_diagnostic(tmp_path):
+    chance, sample, path = random.Random(3), Path(f"{SAMPLE}.session").read_bytes(), tmp_path / "s"
+    scraps = [b"\n", b"\r", b"\0", b"\xff", b'"', b"[", b"}", b"null", b"-1", b"1e999", b"9" * 5000, b'"\\ud800"']
+    refused = 0
+    for _ in range(1000):
+        data = bytearray(sample)
+        for _ in range(chance.randint(1, 3)):
+            at = chance.randrange(len(data) + 1)
+            data[at : at + chance.choice([0, 1, 9, 9999])] = chance.choice([*scraps, chance.randbytes(3)])
+        path.write_bytes(data)
+        try:
+            Session(str(path))
+        except InputError as error:
+            refused += "--no-session" in render(error)
+        assert path.read_bytes() == data
+    assert 300 < refused < 1000
+
+
+def test_any_well_formed_steps_fit_or_are_stale(opened, tmp_path):
+    chance, text = random.Random(4), SAMPLE.read_text(encoding="utf-8")
+    steps = list(Session(f"{SAMPLE}.session").steps.values())
+    stale = 0
+    for round_ in range(25):
+        mixed = [
+            step._replace(**{field: getattr(chance.choice(steps), field) for field in chance.sample(Step._fields, 1)})
+            if chance.random() < 0.3
+            else step._replace(argument=step.argument + chance.choice(["", "", "", "", " \ud800", "\n\0", " ("]))
+            for step in steps
+        ]
+        written(tmp_path / f"{round_}", *mixed)
+        desk = opened(text, session=str(tmp_path / f"{round_}"), manual=True)
+        assert desk.do("status").replace("\n", "").isprintable()
+        stale += len(desk.stale)
+    assert 0 < stale < 25 * len(steps)

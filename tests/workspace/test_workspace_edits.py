@@ -1,0 +1,162 @@
+"""What becomes of the selection and of recorded steps when the source changes."""
+
+from pathlib import Path
+
+import pytest
+
+from hoare2.syntax.diagnostics import InputError
+
+HALF = """let half (x :: real) : real = x / 2
+let near (x :: real | abs (x<1> - x<2>) <= 2) (y :: real | y<1> = y<2>) : {r :: real | abs (r<1> - r<2>) <= 1} =
+  half x + y
+"""
+
+
+def test_the_place_is_kept(opened, auction):
+    desk = opened(auction)
+    desk.do("find else:")
+    path, line = desk.place.path, desk.node().goal.span.line
+    desk.rewrite("let fixedprice", "let other : int = 1\n\nlet fixedprice")
+    assert (desk.place.declaration.name, desk.place.path) == ("fixedprice", path)
+    assert desk.node().goal.span.line == line + 2
+    assert not desk.edited()
+
+
+def test_a_syntax_error_keeps_the_last_good_state(opened, auction):
+    desk = opened(auction)
+    before = desk.shape()
+    desk.rewrite("then value", "than value")
+    assert desk.error.span.line == 6
+    assert desk.shape() == before
+    assert desk.report().exit_status() == 2
+    desk.rewrite("sync if bid > price than", "if bid > price then")
+    assert desk.error is None
+    assert desk.statuses == {"fixedprice": "verified", "two_items": "verified"}
+
+
+def test_an_edit_of_an_import_is_seen(opened, tmp_path):
+    library = tmp_path / "library.h2"
+    library.write_text("let one : {n :: int | n >= 0} = 1")
+    desk = opened('import "library.h2"\nlet f : {n :: int | n >= 1} = one')
+    assert desk.statuses["f"] != "verified"
+    library.write_text("let one : {n :: int | n = 1} = 1")
+    assert desk.edited()
+    desk.reload()
+    assert desk.statuses == {"f": "verified"}
+
+
+def test_only_changed_obligations_are_solved_again(opened, monkeypatch, prover):
+    desk = opened(
+        "let f (x : int | x > 41) : {y :: int | y > 7} = x\nlet g (x : int | x > 43) : {y :: int | y > 9} = x"
+    )
+    asked, ask = [], prover._pool.ask
+    monkeypatch.setattr(prover._pool, "ask", lambda *given: asked.append(given[1].script) or ask(*given))
+    desk.rewrite("43", "4747")
+    assert desk.statuses == {"f": "verified", "g": "verified"}
+    assert len(asked) == 1 and "4747" in asked[0]
+
+
+def test_a_step_survives_layout_comments_and_other_declarations(opened, auction):
+    desk = opened(auction)
+    desk.do("apply ACase")
+    desk.rewrite("sync if bid > price then", "(* why *) sync if (bid >\n price)\n\tthen")
+    desk.rewrite("let fixedprice", "let other : int = 1\nlet fixedprice")
+    assert not desk.stale
+    assert set(desk.statuses.values()) == {"verified"}
+
+
+def test_a_hint_follows_renamed_variables(opened):
+    desk = opened(HALF)
+    desk.do("hint have y<1> = y<2> && x<1> - x<2> <= 2", "hint unfold half")
+    assert desk.statuses["near"] == "verified"
+    text = HALF.translate(str.maketrans("xy", "yx"))
+    desk.rewrite(HALF, text)
+    assert not desk.stale
+    assert desk.statuses["near"] == "verified"
+    assert "y₁ - y₂ ≤ 2" in desk.do("open near", "tree")
+
+
+def test_a_hint_follows_its_fact_when_the_numbers_shift(opened):
+    desk = opened("let f (x : int) (z : int | z > 5) : {y :: int | y > 0} = z")
+    desk.do("find refinement", "hint hide h1")
+    desk.rewrite("(x : int)", "(x : int | x > 3)")
+    assert "h2: z > 5  (the type of z; hidden)" in desk.do("open f", "next", "context")
+
+
+def test_a_stale_step_is_kept_with_its_reason_and_search_takes_over(opened, auction):
+    desk = opened(auction)
+    desk.do("apply ACase")
+    saved = Path(desk.session.path).read_bytes()
+    desk.rewrite("else 0", "else 0 + 0")
+    assert desk.warnings == ["stale step `apply ACase` in fixedprice: its goal has changed"]
+    assert desk.session_status == "session saved, 1 stale"
+    assert desk.statuses["fixedprice"] == "failed"
+    desk.rewrite("else 0 + 0", "else 0")
+    assert (desk.stale, desk.statuses["fixedprice"]) == ({}, "verified")
+    assert Path(desk.session.path).read_bytes() == saved
+
+
+def test_a_retry_does_not_hold_search_to_a_rule_that_it_no_longer_takes(opened, auction):
+    desk = opened(auction)
+    desk.do("solver z3")
+    desk.rewrite("sync if", "if")
+    assert [stale.reason for stale in desk.stale.values()] == ["it was under Case, where the proof now has ACase"]
+    assert desk.statuses["fixedprice"] == "verified"
+
+
+def test_stale_steps_can_be_forgotten_and_that_undone(opened, auction):
+    desk = opened(auction)
+    desk.do("apply ACase")
+    desk.rewrite("fixedprice", "posted")
+    assert "the file no longer has this declaration" in desk.do("status")
+    assert desk.do("forget") == "forgot 1 stale step"
+    assert not desk.stale and not opened().stale
+    desk.do("undo")
+    assert len(desk.stale) == 1
+
+
+def test_undo_reaches_back_past_an_edit_and_a_restart(opened, auction):
+    first = opened(auction)
+    first.do("apply ACase")
+    first.session.close()
+    desk = opened()
+    desk.rewrite("first second", "first  second")
+    desk.do("undo")
+    assert desk.statuses == opened().statuses == {"fixedprice": "failed", "two_items": "blocked"}
+    desk.do("redo")
+    assert desk.statuses["two_items"] == "verified"
+
+
+def test_an_imported_file_brings_its_own_session(opened, auction):
+    opened(auction, name="auction.h2").do("apply ACase")
+    text = 'import "auction.h2"\nlet f (bid :: real | bid<1> = value) : {u :: real | u<1> >= u<2>} = fixedprice bid 1'
+    assert opened(text).statuses == {"f": "verified"}
+    assert opened(session=False).statuses == {"f": "blocked"}
+
+
+@pytest.mark.parametrize(
+    ("manual", "lines"),
+    [
+        (False, ["hint split price > 0", "open fixedprice", "down", "down", "apply ACase"]),
+        (True, ["step"] * 2 + ["auto"]),
+    ],
+)
+def test_playback_goes_forward_and_back_through_what_the_user_saw(opened, auction, manual, lines):
+    desk = opened(auction, manual=manual)
+    seen = [desk.shape()["fixedprice"]]
+    for line in lines:
+        desk.do(line)
+        seen[len(desk.session.done) :] = [desk.shape()["fixedprice"]]
+    saved, player = Path(desk.session.path).read_bytes(), opened(play=True)
+    for shape in seen[:-1]:
+        assert player.shape()["fixedprice"] == shape
+        player.do("forward")
+    assert player.session_status == f"step {len(seen) - 1} of {len(seen) - 1}"
+    for line, message in [("forward", "end of the session"), ("reopen", "a playback changes nothing")]:
+        with pytest.raises(InputError, match=message):
+            player.do(line)
+    for shape in reversed(seen[1:]):
+        assert player.shape()["fixedprice"] == shape
+        player.do("back")
+    assert player.shape()["fixedprice"] == seen[0]
+    assert Path(desk.session.path).read_bytes() == saved
