@@ -11,25 +11,12 @@ from hoare2.elaborate.scope import LOGIC, Build, Form, Local, Scope, placed, sto
 from hoare2.elaborate.shapes import GHOST_ARROW, SIDE_BY_SIDE, Shape, of_sort, of_type, settled, tuple_shape
 from hoare2.logic.sorts import LIST, Constructor, Sort
 from hoare2.logic.terms import BARE, LEFT, RIGHT, Term, app, make, var
+from hoare2.syntax import habits
 from hoare2.syntax.diagnostics import InputError, counted, suggestion
 from hoare2.syntax.source import Span
 from hoare2.syntax.trees import Tree
 
 BUILT_IN = {"abs": 1, "min": 2, "max": 2, "fst": 1, "snd": 1}
-_HABITS = {
-    "return": "a value is returned by `munit e` in `M` and `cunit e` in `C`, and otherwise just written",
-    "True": "it is written `true`",
-    "False": "it is written `false`",
-    "and": "conjunction is written `&&`",
-    "or": "disjunction is written `||`",
-    "len": "did you mean length?",
-    "elif": "it is written `else if`",
-    **dict.fromkeys(("lambda", "function"), "a function is written `fun x -> e`"),
-    **dict.fromkeys(("bind", "bindM", "bind_M"), "a draw is written `mlet x = m in e`"),
-    **dict.fromkeys(("unit", "unitM", "unit_M", "unitC", "unit_C"), "the units are `munit e`, `cunit e` and `()`"),
-    "_": "it stands only in a pattern",
-    **dict.fromkeys(("begin", "end"), "parentheses group an expression, and nothing closes a `match`"),
-}
 
 
 def _resolve(scope: Scope, tree: Tree) -> Local | Value | str:
@@ -44,7 +31,9 @@ def _resolve(scope: Scope, tree: Tree) -> Local | Value | str:
     if found or name in BUILT_IN:
         return found or str(name)
     known = [*scope.locals, *scope.namespace.values.names(scope.namespace.visible_values), *BUILT_IN]
-    advice = f"; {_HABITS[name]}" if name in _HABITS else suggestion(name, known)
+    advice = f"; {habits.NAMES[name]}" if name in habits.NAMES else suggestion(name, known)
+    if name[-1] in "12" and (stem := name[:-1].removesuffix("_")) in scope.locals and scope.mode == LOGIC:
+        advice = f"; did you mean {stem}<{name[-1]}>?"
     if own and name == own.declaration.name:
         advice = "; a function that calls itself is declared with `let rec`"
     raise InputError(tree.span, f"`{name}` is not declared{advice or '; a name is declared before it is used'}")
@@ -161,7 +150,7 @@ def _name(scope: Scope, tree: Tree, wanted: Shape) -> Build:
 def _application(scope: Scope, tree: Tree, wanted: Shape) -> Build:
     head = tree.args[0]
     for argument in tree.args[1:]:
-        if argument.kind == "name" and argument.data in _HABITS:
+        if argument.kind == "name" and argument.data in habits.NAMES:
             _resolve(scope, argument)  # `a and b` is better refused for its `and` than for applying `a`
     if head.kind in ("name", "prelude") and isinstance(found := _resolve(scope, head), Constructor | str):
         return _saturated(scope, tree, head, found, wanted)

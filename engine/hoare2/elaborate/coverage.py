@@ -9,7 +9,6 @@ from itertools import count
 from hoare2.logic.sorts import BOOL, CONS, NAT, Constructor, Sort
 from hoare2.logic.terms import Term
 from hoare2.syntax import limits
-from hoare2.syntax.diagnostics import InputError
 from hoare2.syntax.source import Span
 
 Row = tuple[Term | None, ...]
@@ -22,9 +21,10 @@ def missing(patterns: Sequence[Term], span: Span) -> str | None:
 
     def search(rows: list[Row], width: int) -> list[str] | None:
         nonlocal steps
-        steps += 1 + len(rows)
         if steps > limits.COVERAGE_STEPS:
-            raise InputError(span, "these patterns are too intricate to check; split the match in two")
+            what = f"these patterns take more than {limits.COVERAGE_STEPS:,} steps to check"
+            raise limits.exceeded(span, what, "split the match in two")
+        steps += len(rows) * (1 + width // 16)
         if not rows:
             return ["_"] * width
         if not all(any(row) for row in rows):
@@ -34,6 +34,7 @@ def missing(patterns: Sequence[Term], span: Span) -> str | None:
             rest = search([row[1:] for row in rows], width - 1)
             return None if rest is None else ["_", *rest]
         for case in _cases(heads):
+            steps += len(rows)
             size = len(case.fields) if isinstance(case, Constructor) else 0
             kept = [(*_fields(row[0], size), *row[1:]) for row in rows if _fits(row[0], case)]
             found = search(kept, size + width - 1)

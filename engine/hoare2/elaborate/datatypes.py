@@ -58,7 +58,7 @@ def _datatype(scope: Scope, item: TypeDefinition, constructors: tuple[Tree, ...]
     scope.namespace = Namespace(scope.namespace.values, _With(scope.namespace.types, datatype))
     for tree in constructors:
         if not _is_constructor(tree):
-            advice = "its name starts with a capital, and its fields follow, as in `Node tree (list real)`"
+            advice = "its name starts with a capital, and its fields follow side by side, as in `Node tree (list real)`"
             raise InputError(tree.span, f"expected a constructor here; {advice}")
         if tree.args and tree.args[0].kind == "named" and tree.args[0].data == "of" and not scope.namespace.type("of"):
             raise InputError(tree.args[0].span, "fields follow their constructor without `of`, as in `Node tree tree`")

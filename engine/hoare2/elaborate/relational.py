@@ -13,12 +13,11 @@ from hoare2.logic.binding import avoiding, fresh, names, specialize
 from hoare2.logic.sorts import BOOL, LIST, REAL, Datatype, Sort
 from hoare2.logic.terms import LEFT, ZERO, var
 from hoare2.logic.types import GHOST, RELATED, Type, is_simple, simple
-from hoare2.syntax import limits
+from hoare2.syntax import habits, limits
 from hoare2.syntax.diagnostics import InputError, counted, suggestion
 from hoare2.syntax.trees import Tree
 
 BUILT_IN_TYPES = {"bool": 0, "nat": 0, "int": 0, "real": 0, "unit": 0, "list": 1, "M": 1, "C": 1}
-_HABITS = {"float": "real", "double": "real", "integer": "int", "boolean": "bool", "List": "list"}
 
 
 class Written(NamedTuple):
@@ -164,15 +163,31 @@ def _variable(scope: Scope, tree: Tree) -> Written:
     return Written(Shape(tree.data), lambda: simple(Sort(tree.data)))
 
 
+def _hole(scope: Scope, tree: Tree) -> Written:
+    """A type that a reader leaves to inference. An unknown number is refused, as it would be the least one."""
+    shape = Shape()
+
+    def build() -> Type:
+        if any(part.head is None for part in shape.parts()):
+            raise InputError(tree.span, "the type of this variable is not settled by its uses; write it")
+        return simple(settled(shape, tree.span))
+
+    return Written(shape, build)
+
+
 def _named(scope: Scope, tree: Tree) -> Written:
     name, found = tree.data, scope.namespace.type(tree.data)
     if found is None and name not in BUILT_IN_TYPES:
         raise _unknown(scope, tree)
     arity = len(found.variables) if found else BUILT_IN_TYPES[name]
     if len(tree.args) != arity:
-        advice = (
-            "; the name comes first, as in `list (list real)`" if tree.args else f", as in `{name}{' real' * arity}`"
-        )
+        advice = f", as in `{name}{' real' * arity}`"
+        if len(tree.args) > arity:
+            advice = (
+                f"; group with parentheses, as in `{name} (list real)`"
+                if arity
+                else "; `list` comes before its argument"
+            )
         raise InputError(tree.span, f"the type `{name}` takes {counted(arity, 'argument')}{advice}")
     if found is None and name == "M":
         return _distribution(scope, tree)
@@ -207,8 +222,10 @@ def _unknown(scope: Scope, tree: Tree) -> InputError:
     if tree.data == "prop":
         return InputError(tree.span, "`prop` can only be the result type of a `def`; use `bool` here")
     known = [*BUILT_IN_TYPES, *scope.namespace.types.names(scope.namespace.visible_types)]
-    advice = f"; did you mean {_HABITS[tree.data]}?" if tree.data in _HABITS else suggestion(tree.data, known)
-    if len(tree.data) == 1:
+    advice = suggestion(tree.data, known)
+    if tree.data in habits.TYPES:
+        advice = f"; did you mean {habits.TYPES[tree.data]}?"
+    elif len(tree.data) == 1:
         advice = f"; a type variable is written `'{tree.data.lower()}`"
     return InputError(tree.span, f"the type `{tree.data}` is not declared{advice}")
 
@@ -279,6 +296,7 @@ def _grafted(scope: Scope, tree: Tree, template: Type, given: Mapping[str, Type]
 _TYPES: dict[str, Callable[[Scope, Tree], Written]] = {
     "named": _named,
     "variable": _variable,
+    "hole": _hole,
     "product": _product,
     "arrow": _arrow,
     "pi": _pi,

@@ -72,6 +72,8 @@ class Scope:
         self._wildcards = 0
 
     def check(self, tree: Tree, wanted: Shape) -> Build:
+        if len(self._taken) > limits.VARIABLES:
+            raise limits.exceeded(tree.span, f"more than {limits.VARIABLES:,} variables are in scope here")
         return self._forms[tree.kind](self, tree, wanted)
 
     def logic(self, tree: Tree, wanted: Shape) -> Build:

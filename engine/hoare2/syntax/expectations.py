@@ -3,30 +3,11 @@
 from __future__ import annotations
 
 from hoare2.syntax.diagnostics import InputError, suggestion
+from hoare2.syntax.habits import spelling
 from hoare2.syntax.lalr import Stuck
 from hoare2.syntax.lexer import DECLARERS, KEYWORDS
 from hoare2.syntax.tables import END
 
-_COMMENTS = "comments are written (* like this *)"
-_PROJECTIONS = "the values in the two runs are written `x<1>` and `x<2>`"
-_HABITS = {
-    "**": "a power is written `x ^ 2`",
-    "²": "a power is written `x ^ 2`",
-    "%": "the remainder is written `a mod b`",
-    "//": f"integer division is written `a div b`, and {_COMMENTS}",
-    "#": _COMMENTS,
-    "*)": "no comment is open here",
-    "@": "lists are joined by `++`",
-    "!": "negation is written `not`",
-    "&": "conjunction is written `&&`",
-    "==>": "implication is written `=>`",
-    ":=": "a definition is written with `=`",
-    "\\": "a function is written `fun x -> e`",
-    ";": "nothing ends a declaration, and steps are chained by `let ... in` or `mlet ... in`",
-    '"': "a file name needs its closing quote on the same line",
-    **dict.fromkeys("◁▷⊲⊳◃▹⟨", _PROJECTIONS),
-    **dict.fromkeys(("\0", "\ufffd"), "this does not look like text in UTF-8, UTF-16 or Windows-1252"),
-}
 _CLOSERS = {
     ")": ("(", "BINDER"),
     "]": ("[",),
@@ -65,41 +46,34 @@ def _expected(stuck: Stuck) -> str:
                 return f"`{closer}` for the `{opened[-1].text}` on line {opened[-1].span.line}"
             return f"`{closer}`" if ":" not in expected or "+" in expected or "," in expected else "`:` or `::`"
     if END in expected:
-        return "a declaration" if "lemma" in expected else "nothing more"
+        more = "an operator or " * ("+" in expected and stuck.token.span.column > 1)
+        return more + ("a declaration" if "lemma" in expected else "the end of the text")
     marks = [f"`{mark}`" for mark in _PUNCTUATION if mark in expected]
+    if "|" in expected and "*" in expected and "=" not in expected:
+        return "`|`"
     if "BINDER" in expected and "NAME" not in expected:
         return " or ".join(["a binder such as `(x : real)`", *marks[:1]])
     if marks:
         return "`~`" if "~" in expected else "`->`" if "->" in expected and "NUMBER" in expected else marks[0]
     if "STRING" in expected:
         return "a file name in double quotes"
-    return (
-        "a type"
-        if "VARIABLE" in expected
-        else "a pattern"
-        if "[" in expected
-        else "a name"
-        if "NAME" in expected
-        else "a number"
-    )
+    nouns = {"VARIABLE": "a type", "[": "a pattern", "NAME": "a name"}
+    return next((noun for kind, noun in nouns.items() if kind in expected), "a number")
 
 
 def _advice(stuck: Stuck) -> str:
     token, expected = stuck.token, stuck.expected
     text, start = token.span.source.text, token.span.start
-    previous = text[start - 1 : start]
-    if token.kind in _HABITS:
-        return f"; {_HABITS[token.kind]}"
-    if token.kind == "." and previous and previous in "+-*/":
-        return f"; `{previous}` works on reals too"
-    if token.kind == "." and (previous.isdigit() or text[start + 1 : start + 2].isdigit()):
-        return "; a decimal point needs a digit on each side, as in `0.5`"
+    if habit := spelling(token.span):
+        return f"; {habit}"
     if token.kind == "|" and "if" in expected:
         return "; an absolute value is written `abs x`"
+    if token.kind == "|" and "||" in expected and END not in expected:
+        return "; disjunction is written `||`"
+    if token.kind == "|" and "->" in expected and "Pi" not in expected:
+        return "; each pattern needs an arm of its own"
     if token.kind == "=>" and "->" in expected:
         return "; `=>` is implication"
-    if text[start - 1 : start + 1] == "/*":
-        return f"; {_COMMENTS}"
     if token.kind in KEYWORDS and "NAME" in expected and "if" not in expected and _named_next(stuck):
         return "; that is a keyword, so choose another name"
     if token.kind == "(" and "BINDER" in expected:

@@ -89,7 +89,7 @@ class Parser:
                         value = value[0]
                     else:
                         # The core nests what is written in a row. Only the items of a file stay apart.
-                        deeper = depth + (max(1, len(value) - 3) if top[5] else 1)
+                        deeper = depth + (max(1, len(value) - 4) if top[5] else 1)
                         if deeper > limits.NESTING:
                             raise limits.too_deep(Span(source, first, last))
                         if method:

@@ -64,7 +64,7 @@ def _scan(part: Span) -> Iterator[Token]:
         word, position = found[kind], found.end()
         span = Span(source, position - len(word), position)
         if kind == "comment":
-            position = _after_comment(span)
+            position = after_comment(span)
         elif word == "∞":
             yield Token("NAME", word, span)
         elif kind == "symbol":
@@ -87,7 +87,7 @@ def _plain(name: str) -> str:
     return plain if re.fullmatch(_NAME, plain) else name
 
 
-def _after_comment(opening: Span) -> int:
+def after_comment(opening: Span) -> int:
     depth = 1
     for mark in _COMMENT.finditer(opening.source.text, opening.end):
         depth += 1 if mark[0] == "(*" else -1

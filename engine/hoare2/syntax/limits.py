@@ -10,6 +10,8 @@ from hoare2.syntax.source import Span
 FILE_BYTES = 1_000_000
 NESTING = 2_500
 """Of expressions, patterns and types. Each `let` of a sequence, element, argument, binder and arm is one level."""
+VARIABLES = 5_000
+"""In scope at one place."""
 REPETITION = 8
 """The nesting of phrases that are read twice: an assertion inside a type or a binder, and `b` in `a < b < c`."""
 DIGITS = 1_000
@@ -20,7 +22,7 @@ TYPE_SIZE = 5_000
 STATEMENTS = 3_000
 """The parameters, axioms and lemmas in scope."""
 IMPORT_DEPTH = 100
-COVERAGE_STEPS = 1_000_000
+COVERAGE_STEPS = 2_000_000
 RECURSION = 100_000
 """The depth of Python calls that input within the limits can need."""
 

@@ -8,8 +8,7 @@ from typing import Any
 
 from hoare2.syntax import limits
 from hoare2.syntax.diagnostics import InputError
-from hoare2.syntax.expectations import explain
-from hoare2.syntax.lalr import Parser, Token
+from hoare2.syntax.lalr import Parser, Stuck, Token
 from hoare2.syntax.lexer import tokens
 from hoare2.syntax.source import Source, Span
 from hoare2.syntax.trees import Definition, Import, Item, Parameters, Tree, TypeDefinition, binder
@@ -43,7 +42,13 @@ def _parser() -> Parser:
 
 
 def _parse(source: Source, start: str, part: Span | None = None) -> Any:
-    return _parser().parse(source, tokens(source, part), _Builder(), start, explain)
+    return _parser().parse(source, tokens(source, part), _Builder(), start, _explain)
+
+
+def _explain(stuck: Stuck) -> InputError:
+    from hoare2.syntax.expectations import explain
+
+    return explain(stuck)
 
 
 def _node(kind: str) -> Any:

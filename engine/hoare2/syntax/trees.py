@@ -34,6 +34,7 @@ Types:
 | --- | --- | --- | --- |
 | named | arguments... | str | `real`, `list T`, `C T`, `M T`, `prop`, a declared type |
 | variable | | str | `'a`, with its quote |
+| hole | | | the simple type of a quantified variable, left to inference |
 | product | parts... | | `T * U` |
 | arrow | domain, result | | a `refine` as the domain binds its name in the result |
 | pi | binders..., result | | |
