@@ -23,6 +23,7 @@ lint: $(VENV)/has-dev
 	$(BIN)/python -m pytest --quiet tests/test_layers.py
 
 bench: $(VENV)/has-dev
+	$(BIN)/python -m compileall -q engine tui
 	$(BIN)/python benchmarks/run.py $(ARGS)
 
 soundness: $(VENV)/has-dev

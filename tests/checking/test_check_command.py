@@ -78,7 +78,8 @@ def test_a_failed_import_blocks(run):
 
 
 def test_contradictory_parameters_are_a_warning(run):
-    status, _, errors = run("check", "a.h2", a="param (e : real | e > 0)\nparam (d : real | d < 0 && d > e)\n" + BAD)
+    text = "param (e : real | e > 0)\nparam (d : real | d < 0 && d > e)\nlet f : {x :: real | x = 7} = d"
+    status, _, errors = run("check", "a.h2", a=text)
     assert status == 0
     assert re.match(r"a.h2:2:\d+: warning: .*contradictory", errors)
 

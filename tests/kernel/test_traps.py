@@ -26,7 +26,7 @@ FALSE_CLAIMS = {
         "let rec g (n : int) : C int = if n = 0 then cunit 0 else g n\nlet f (s :: int) : C int = g s"
     ),
     "termination by a refinement": "let rec f (n : int | n >= 0) : int decreases n = if n = 0 then 0 else f (n - 1)",
-    "a function's own type as an axiom": "let rec f (n : nat) : {r :: int | r > r} = match n with 0 -> 0 | m + 1 -> f m",
+    "its own type as an axiom": "let rec f (n : nat) : {r :: int | r > r} = match n with 0 -> 0 | m + 1 -> f m",
     "a function's own type outside its branch": (
         "let rec f (n : nat) : {r :: int | false} = 1 + (match n with 0 -> 0 | m + 1 -> f m)"
     ),
@@ -46,7 +46,8 @@ FALSE_CLAIMS = {
     "a statement about nat, used at an int": "lemma g (n : nat) : n >= 0\nlemma f (i : int) : i >= 0",
     "an empty sort": "type t\nlemma f : forall (x : t). false",
     "a captured variable": (
-        "let g (a : int) : {r :: int | exists (b : int). b <> a && r = a} = a\nlet f (b : int) : {r :: int | false} = g b"
+        "let g (a : int) : {r :: int | exists (b : int). b <> a && r = a} = a\n"
+        "let f (b : int) : {r :: int | false} = g b"
     ),
     "a small literal": "lemma f : 0.0004 = 0",
     "a literal beyond floating point": "lemma f : 1 + 1e-30 = 1",
