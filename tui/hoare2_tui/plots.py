@@ -15,7 +15,7 @@ Masses = Mapping[Value, float]
 """Probabilities by outcome. Outcomes that are floats lie on a scale, and many are put in bins."""
 
 ROWS = 16
-_MARKS = {True: "█▒░", False: "#12"}
+_MARKS = {True: ("█", "▒", "░"), False: ("#", "1", "2")}
 """Both runs, run 1 alone, run 2 alone."""
 
 

@@ -21,8 +21,8 @@ from hoare2.solvers import Cancelled
 
 TRIALS = 600
 DRAWS = 16_000
-_STEPS = 500_000
-"""What all the exact trials may take together."""
+_STEPS_A_TRIAL = 800
+"""On average: the search ends early if its trials are slow."""
 
 _ROUNDS = ((80, 80), (16, 20), (4, 5), (1, 1))
 """How many experiments stay in each round, and what the draws are divided by. A promising one is judged at once."""
@@ -61,7 +61,7 @@ def falsify(
 ) -> Finding:
     """Raises `Cancelled`. The effort is counted in steps and draws, so a seed always gives the same finding.
 
-    `given` holds code for some params. `attempt`, a prover's, vouches for functions whose type evaluation cannot settle.
+    `given` fixes some params. A prover's `attempt` vouches for functions whose type evaluation cannot settle.
     """
     search = _Search(declaration, Random(seed), cancel, progress, trials)
     search.run(given or {}, attempt)
@@ -116,7 +116,7 @@ class _Search:
             except LIMITS as limit:
                 self._doubt(limit)
             steps += trial.evaluator.steps_taken
-            if self.finding.refuted or steps > _STEPS:
+            if self.finding.refuted or steps > _STEPS_A_TRIAL * self._trials:
                 return
 
     def _try(self, trial: Trial, runs: Runs | None) -> None:

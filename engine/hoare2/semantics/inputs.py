@@ -1,4 +1,4 @@
-"""Random inputs. They follow the structure of a type; whether they meet its assertions is for the caller to find out."""
+"""Random inputs that follow the structure of a type. The caller finds out whether they meet its assertions."""
 
 from __future__ import annotations
 

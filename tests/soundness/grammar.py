@@ -1,0 +1,191 @@
+"""Random programs as text. They are well sorted by construction, and nothing else is arranged.
+
+In a template `@int` is an expression of that sort, `@T` one of the sort being made, and `@T{%a:int}` one with a
+variable in scope. `%a` is a name, often one that shadows. `$int` is a variable. `«a¦b»` is `a` in the left
+program and `b` in the right one.
+"""
+
+import re
+
+SORTS = {
+    "int": "int",
+    "nat": "nat",
+    "bool": "bool",
+    "list": "list int",
+    "pair": "int * int",
+    "bools": "bool * bool",
+    "tree": "tree",
+    "fn": "int -> int",
+    "Mint": "M int",
+    "Mbool": "M bool",
+    "Mbools": "M (bool * bool)",
+    "Cint": "C int",
+    "CM": "C (M bool)",
+    "mech": "bool -> M bool",
+    "loop": "int -> C int",
+}
+
+LIPSCHITZ = "Pi (a :: int). {r :: int | abs (r<1> - r<2>) <= abs (a<1> - a<2>)}"
+LIBRARY = {
+    "tree": "type tree = Leaf int | Node tree tree",
+    "rate": "param (rate : int | rate >= 0)",
+    "hidden": "param (hidden :: int | hidden<1> <= hidden<2>)",
+    "leak": "val leak (q :: bool) : M[0, 1/4] (same bool)",
+    "two": "relate two : {r :: int | r<1> <= r<2>} = 0 ~ 1",
+    "pos": "let pos (a :: int | a > 0) : {r :: int | r > 0} = a",
+    "shift": "let shift (a :: int) (k : int) : {r :: int | r<1> - r<2> = a<1> - a<2>} = a + k",
+    "pub": "let pub (a : int) : same int = a",
+    "near": "let near (ghost g : int) (a :: int | abs (a<1> - a<2>) <= g) : {r :: int | abs (r<1> - r<2>) <= g} = a",
+    "relu": f"let relu : {LIPSCHITZ} = fun a -> if a > 0 then a else 0",
+    "twice": f"let twice (g :: {LIPSCHITZ}) : {LIPSCHITZ} = fun a -> g (g a)",
+    "apply": "let apply (g :: Pi (a : int). same int) (a : int) : same int = g a",
+    "itself": "def itself (a : int | a > 0) : {r : int | r > 0} = a",
+    "total": "def total (k : list int) : int = match k with [] -> 0 | h :: t -> h + total t",
+    "weight": "def weight (k : tree) : int = match k with Leaf a -> a | Node a b -> weight a + weight b",
+    "square": "lemma square (a : int) : a > 0 => a * a >= a",
+    "never": "let rec never (a : int) : C {r :: int | false} = never a",
+    "wait": "let rec wait (a : int) : C (same int) = if a > 0 then wait a else cunit a",
+    "coin": "let coin (q : bool) : M (same bool) = if q then flip else munit false",
+}
+IMPLEMENTATIONS = {"leak": "fun q -> mlet c = bernoulli (1/4) in munit (c && q)"}
+"""No primitive is finite with δ > 0, so this `val` stands for one."""
+
+LEAVES = {
+    "int": ["0", "1", "1", "2", "-1", "rate", "hidden", "two"],
+    "nat": ["0", "1", "2"],
+    "bool": ["true", "false", "@int > 0", "@int > 0", "@int = @int"],
+    "list": ["[]", "[@int]", "[@int, @int]"],
+    "pair": ["@int, @int"],
+    "bools": ["@bool, @bool"],
+    "tree": ["Leaf @int"],
+    "fn": ["fun %a -> @int{%a:int}", "fun %a -> @int{%a:int}", "relu", "pub", "pos"],
+    "Mbool": ["flip", "munit @bool", "respond 1 @bool", "respond 1 @bool", "leak @bool", "coin @bool", "$mech @bool"],
+    "Mint": ["munit @int", "expmech 1 1 [0, 1] (fun %a -> @int{%a:int})"],
+    "Mbools": ["munit @bools"],
+    "Cint": ["cunit @int", "cunit @int", "never @int", "wait @int", "$loop @int"],
+    "CM": ["cunit @Mbool"],
+    "mech": ["respond 1", "leak", "coin", "fun %a -> @Mbool{%a:bool}"],
+    "loop": ["wait", "never", "fun %a -> @Cint{%a:int}"],
+}
+_DRAWS = [
+    *["mlet %a = @Mbool in @T{%a:bool}"] * 5,
+    *["mlet %a = @Mbool in mlet %b = @Mbool{%a:bool} in @T{%a:bool %b:bool}"] * 2,
+    "mlet %a = @Mint in @T{%a:int}",
+    "mlet (%a, %b) = @Mbools in @T{%a:bool %b:bool}",
+    "let %a = @Mbool in @T{%a:Mbool}",
+]
+_STEPS = [*["clet %a = @Cint in @T{%a:int}"] * 4, "let %a = @Cint in @T{%a:Cint}"]
+NODES = {
+    "int": [
+        *["@int + @int", "@int - @int", "$fn @int", "$fn @int"] * 2,
+        *["2 * @int", "- @int", "abs @int", "max @int @int", "min @int @int", "@int * @int"],
+        *["@int div 2", "@int mod @int", "@int div @int", "fst @pair", "snd @pair", "length @list", "@nat"],
+        *["pos @int", "shift @int @int", "pub @int", "relu @int", "near 1 @int", "itself @int", "@fn @int"],
+        *["twice @fn @int", "apply @fn @int", "total @list", "nth 0 @nat @list", "weight @tree", "pow @int @nat"],
+    ],
+    "nat": ["@nat + 1", "length @list", "@int"],
+    "bool": ["not @bool", "@bool && @bool", "@bool || @bool", "@int <= @int", "@bool = @bool", "@list = @list"],
+    "list": ["@int :: @list", "@int :: @list", "@list ++ @list", "map @fn @list"],
+    "tree": ["Node @tree @tree"],
+    "fn": ["twice @fn", "shift @int", "apply @fn"],
+    "Mbool": [*_DRAWS, "respond @int @bool", "bernoulli (1/4)", "bernoulli (@int / 2)", "@mech @bool"],
+    "Mint": _DRAWS,
+    "Mbools": _DRAWS,
+    "Cint": [*_STEPS, "@loop @int"],
+    "CM": _STEPS,
+}
+ANYWHERE = [
+    *["if @bool then @T else @T"] * 5,
+    *["sync if @bool then @T else @T", "async if @bool then @T else @T"],
+    *["let %a = @int in @T{%a:int}"] * 2,
+    "let %a = @bool in @T{%a:bool}",
+    "let %a = @fn in @T{%a:fn}",
+    "let (%a, %b) = @pair in @T{%a:int %b:int}",
+    "(fun (%a : int) -> @T{%a:int}) @int",
+    *["match $list with [] -> @T | %a :: %b -> @T{%a:int %b:list}"] * 3,
+    "match @list with [%a] -> @T{%a:int} | _ -> @T",
+    "match $nat with 0 -> @T | %a + 1 -> @T{%a:nat}",
+    "match $tree with Leaf %a -> @T{%a:int} | Node %a %b -> @T{%a:tree %b:tree}",
+    "match (@bool, @int) with (true, %a) -> @T{%a:int} | (_, 0) -> @T | _ -> @T",
+    "have @fact in @T",
+    "use square $int in @T",
+    "@T : @type",
+]
+FORKS = [
+    *["«@T¦@T»"] * 3,
+    "«(fun (_ : int) -> ¦»@T«) 0¦»",
+    "«¦let _ = @int in »@T",
+    "«if @bool then @T else ¦»@T",
+    "«¦if @bool then @T else »@T",
+]
+DRAW_FORKS = ["«mlet _ = @Mbool in ¦»@T", "«¦mlet _ = @Mbool in »@T", "«mlet v = ¦»@T« in munit v¦»"]
+STEP_FORKS = ["«clet _ = @Cint in ¦»@T", "«¦clet _ = @Cint in »@T"]
+
+FACTS = [
+    *["$int<1> = $int<2>", "$int<1> <= $int<2>", "$int >= 0", "$int<1> > 0", "$int<2> > 0", "$bool<1> = $bool<2>"],
+    *["abs ($int<1> - $int<2>) <= 1", "$bool", "length $list<1> = length $list<2>", "false", "1 > 0"],
+    *["forall (a : int). $fn<1> a = $fn<2> a", "forall (a : nat). a + $int >= 0"],
+]
+_PIECE = re.compile(r"@(\w+)(?:\{(.*?)\})?|\$(\w+)")
+
+
+class Writer:
+    """`types(sort, scope)` gives a type to annotate with. With `forks` the two programs differ."""
+
+    def __init__(self, random, types, forks=False):
+        self.random = random
+        self.types = types
+        self.forks = forks
+
+    def expression(self, sort, scope, depth):
+        """`scope` maps names, or recursive calls written as templates, to their sorts."""
+        random = self.random
+        names = [name for name, its in scope.items() if its == sort]
+        if self.forks and random.random() < 0.25:
+            monadic = {"M": DRAW_FORKS, "C": STEP_FORKS}.get(sort[0], [])
+            return f"({Writer(random, self.types).fill([*FORKS, *monadic], sort, scope, depth)})"
+        if depth > 0 and random.random() < 0.8:
+            own = sort in NODES and random.random() < 0.6
+            return f"({self.fill(NODES[sort] if own else ANYWHERE, sort, scope, depth - 1)})"
+        if names and random.random() < 0.75:
+            chosen = random.choice(names[-4:])
+            plain = {name: its for name, its in scope.items() if " " not in name}
+            return f"({self.fill([chosen], sort, plain, 0)})" if " " in chosen else chosen
+        return f"({self.fill(LEAVES[sort], sort, scope, 0)})"
+
+    def fill(self, templates, sort, scope, depth):
+        random = self.random
+        present = {its for name, its in scope.items() if " " not in name}
+        template = random.choice([t for t in templates if present >= set(re.findall(r"\$(\w+)", t))])
+        first, second = random.sample("xyzwrb", 2)
+        template = template.replace("%a", first).replace("%b", second)
+        variables = {}
+
+        def piece(found):
+            hole, bound, variable = found.groups()
+            if variable:
+                if variable not in variables or random.random() < 0.15:
+                    variables[variable] = random.choice([n for n in scope if scope[n] == variable and " " not in n])
+                return variables[variable]
+            if hole == "fact":
+                return self.fill(FACTS, sort, scope, 0)
+            if hole == "type":
+                return self.types(sort, scope)
+            added = dict(entry.split(":") for entry in (bound or "").split())
+            inner = {name: its for name, its in scope.items() if name not in added} | added
+            return self.expression(sort if hole == "T" else hole, inner, depth - (hole != "T" and random.random() < 0.5))
+
+        return _PIECE.sub(piece, template)
+
+
+def sides(text):
+    """The left and the right program."""
+    return [re.sub("«(.*?)¦(.*?)»", group, text) for group in (r"\1", r"\2")]
+
+
+def with_library(text):
+    """The text after the declarations that it needs."""
+    for name, declaration in reversed(LIBRARY.items()):
+        if re.search(r"\b(tree|Leaf|Node)\b" if name == "tree" else rf"\b{name}\b", text):
+            text = f"{declaration}\n{text}"
+    return text

@@ -1,0 +1,67 @@
+"""The long mode of the soundness test. Program N is the same on every run, so `--first N --programs 1` repeats it."""
+
+import sys
+import time
+import traceback
+from argparse import ArgumentParser
+from collections import Counter
+from contextlib import closing
+from random import Random
+
+from judge import play
+
+from hoare2.kernel.rule import RULES
+from hoare2.proof.prover import Prover
+from hoare2.proof.threads import deeply
+
+
+def tally(outcomes, counts):
+    counts["programs" if outcomes else "refused as input"] += 1
+    for outcome in outcomes:
+        verified = outcome.status == "verified"
+        counts["claims"] += 1
+        counts["claims: " + ("refuted by running" if outcome.false else "not refuted")] += 1
+        counts[f"status: {outcome.status}"] += 1
+        counts[f"kind: {outcome.kind}"] += 1
+        counts["verified with random rules"] += verified and outcome.by_hand
+        counts["verified, but no input was run"] += verified and not outcome.trials
+        counts["inputs run on verified claims"] += outcome.trials * verified
+        counts["UNSOUND"] += bool(outcome.objection)
+        counts.update(f"rule {rule}" for rule in outcome.rules if verified)
+
+
+def summary(counts):
+    lines = [f"{count:>9,}  {name}" for name, count in sorted(counts.items()) if not name.startswith("rule ")]
+    used = ", ".join(f"{name} {counts[f'rule {name}']:,}" for name in RULES)
+    return "\n".join([*lines, f"verified proofs by rule: {used}"])
+
+
+def main():
+    parser = ArgumentParser(description=__doc__)
+    parser.add_argument("--programs", type=int, default=20_000)
+    parser.add_argument("--first", type=int, default=0)
+    parser.add_argument("--verbose", action="store_true", help="print every claim")
+    options, counts, started = parser.parse_args(), Counter(), time.monotonic()
+    number = options.first
+    with closing(Prover(timeout=2, jobs=1)) as prover:
+        while counts["programs"] + counts["CRASHED"] < options.programs:
+            try:
+                outcomes = play(Random(number), prover)
+            except Exception:
+                counts["CRASHED"] += 1
+                print(f"program {number} crashed\n{traceback.format_exc(-6)}", flush=True)
+            else:
+                tally(outcomes, counts)
+                for outcome in (each for each in outcomes if each.objection or options.verbose):
+                    verdict = "UNSOUND" if outcome.objection else "false" if outcome.false else "not refuted"
+                    print(f"program {number}: {outcome.status}, {verdict}", outcome.text, *outcome.objection, sep="\n")
+            number += 1
+            if number % 500 == 0:
+                said = f"{counts['programs']:,} programs, {counts['UNSOUND']} unsound, {counts['CRASHED']} crashed"
+                print(f"{said}, after {time.monotonic() - started:.0f} s", flush=True)
+    print(summary(counts))
+    return int(counts["UNSOUND"] + counts["CRASHED"] > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(deeply(main))
