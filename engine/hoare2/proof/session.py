@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import json
 import os
+import re
 import stat
+from itertools import accumulate
 from typing import Any, NamedTuple, TypeAlias
 
 from hoare2.syntax.diagnostics import InputError
@@ -13,7 +15,7 @@ from hoare2.syntax.source import Source, Span
 FORMAT, VERSION = "hoare2-session", 1
 ACTIONS = ("apply", "step", "auto", "reopen", "solver", "hint")
 _HEADER = json.dumps({"format": FORMAT, "version": VERSION}).encode() + b"\n"
-_BYTES = 64_000_000
+_BYTES, _NESTING = 64_000_000, 16
 _ADVICE = "mend it, move it away, or pass --no-session"
 
 
@@ -127,8 +129,8 @@ class Session:
             if number and not line.strip():
                 continue
             try:
-                value = json.loads(line.decode("utf-8-sig"))
-            except (ValueError, RecursionError):
+                value = _parsed(line.decode("utf-8-sig"))
+            except ValueError:
                 if number and number == len(lines) - 1:
                     self.torn = f"{path}:{number + 1}: the last line was cut short, and is dropped"
                     self._whole -= len(line)
@@ -187,6 +189,14 @@ def _contents(path: str) -> bytes:
         return b""
     except OSError as error:
         raise InputError(None, f"this session cannot be read ({error.strerror}); {_ADVICE}", path) from None
+
+
+def _parsed(line: str) -> Any:
+    """The JSON decoder recurses on the C stack, which the engine's high recursion limit does not protect."""
+    brackets = re.findall(r'"(?:[^"\\]|\\.)*+"?|([][{}])', line)
+    if any(depth > _NESTING for depth in accumulate(1 if b in "[{" else -1 for b in brackets if b)):
+        raise ValueError("nested too deeply")
+    return json.loads(line)
 
 
 def _require_header(value: Any) -> None:
