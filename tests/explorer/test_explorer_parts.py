@@ -44,7 +44,12 @@ def test_ascii_keeps_every_cell_in_place():
 
 @pytest.mark.parametrize(
     ("environment", "theme"),
-    [({}, "dark"), ({"COLORFGBG": "0;15"}, "light"), ({"HOARE2_THEME": "light"}, "light"), ({"NO_COLOR": "1"}, "ansi-dark")],
+    [
+        ({}, "dark"),
+        ({"COLORFGBG": "0;15"}, "light"),
+        ({"HOARE2_THEME": "light"}, "light"),
+        ({"NO_COLOR": "1"}, "ansi-dark"),
+    ],
 )
 def test_the_first_theme(environment, theme):
     assert first_theme(environment) == theme

@@ -43,7 +43,7 @@ class Board(Screen[None]):
         self._folds: defaultdict[str, Fold] = defaultdict(Fold)
         self._shown: tuple[Derivation, Notation, str] | None = None
         self._listed: object = None
-        self._changed = False
+        self._changed = self._busy = False
         self._inquiry: tuple[Derivation, Job] | None = None
         label = lru_cache(4096)(lambda node, notation: pages.label(row(node, notation)))
         self._header, self._footer = Bar("header"), Bar("footer")
@@ -101,7 +101,7 @@ class Board(Screen[None]):
         self.driver.watch()
         if self._changed:
             self.redraw()
-        elif self.driver.jobs:
+        elif self._busy or self.driver.jobs:
             self._show_status()
         self._inquire()
 
@@ -168,6 +168,7 @@ class Board(Screen[None]):
             yield Text("Below is the last version that could be read. e edits the file.", FAINT)
 
     def _show_status(self) -> None:
+        self._busy = bool(self.driver.jobs)
         self._header.show(status.verdicts(self.workspace), status.settings(self.workspace))
         self._footer.show(*status.footer(self.workspace, self.playing, self.size.width))
         line = status.progress(self.driver.jobs, self._message) or self._message or status.advice(self.workspace)

@@ -29,13 +29,13 @@ class Dialog(ModalScreen[None]):
 
     def __init__(self, heading: str, keys: str) -> None:
         super().__init__()
-        self.heading, self._keys = heading, keys
+        self._heading, self._keys = heading, keys
         self.awaited: Job | None = None
         """The work that is to fill it."""
 
     def frame(self) -> Container:
         frame = Container(id="frame")
-        frame.border_title, frame.border_subtitle = Content(harmless(self.heading)), Content(self._keys)
+        frame.border_title, frame.border_subtitle = Content(harmless(self._heading)), Content(self._keys)
         return frame
 
     def action_leave(self) -> None:

@@ -41,11 +41,11 @@ class Driver:
         else:
             self._say(f"the checker failed, which is a fault in hoare2: {type(error).__name__}: {error}", True)
 
-    def check(self, done: Callable[[], object] | None = None) -> None:
+    def check(self) -> None:
         self._check = self._changes.start(
             "checking",
             lambda job: self._workspace.check(job.cancel, job.progress),
-            lambda _: done() if done else None,
+            lambda _: None,
             self._failed,
         )
 
@@ -99,7 +99,9 @@ class Driver:
             running[0].cancel.set()
         elif running:
             place = None
-        self._changes.start(line, work, done, failed)
+        job = self._changes.start(line, work, done, failed)
+        if command.name in ("check", "reload"):
+            self._check = job
         if overtakes:
             self.check()
 
@@ -114,7 +116,7 @@ class Driver:
             self._failed(error)
 
         self._questions.cancel()
-        dialog.awaited = self._questions.start(dialog.heading, work, done, failed)
+        dialog.awaited = self._questions.start("working", work, done, failed)
 
     def cancel(self) -> bool:
         """Tells whether there was anything to stop."""

@@ -21,9 +21,13 @@ _PATIENCE = 6
 
 
 def rules(entries: Sequence[MenuEntry], advised: Sequence[str], run: Run) -> tuple[list[Choice], int]:
-    """The cursor starts on a rule that is advised, or else on the first other one that applies."""
+    """Those that apply come first. The cursor starts on one that is advised, or else on one not yet applied."""
+    entries = sorted(entries, key=lambda entry: bool(entry.reason))
     choices = [
-        Choice(e.group, _label(e), partial(_preview, e), None if e.reason else partial(run, e.command)) for e in entries
+        Choice(f"{entry.group}, not here", _label(entry), partial(_preview, entry), None)
+        if entry.reason
+        else Choice(entry.group, _label(entry), partial(_preview, entry), partial(run, entry.command))
+        for entry in entries
     ]
     ranks = [(bool(entry.reason), entry.command not in advised, entry.current) for entry in entries]
     return choices, ranks.index(min(ranks))

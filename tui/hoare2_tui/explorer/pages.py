@@ -3,25 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import zip_longest
+from itertools import chain, zip_longest
 
 from rich.cells import cell_len
 from rich.text import Text
 
 from hoare2.proof.context_view import ContextView, VariableRow
+from hoare2.proof.places import Place
 from hoare2.proof.viewpoint import Viewpoint
 from hoare2.proof.views import GoalView, Row
 from hoare2_tui.explorer.appearance import ERROR, FAINT, HEADING, KEY, mark
+from hoare2_tui.explorer.background import Job
 from hoare2_tui.explorer.bars import clickable
 from hoare2_tui.explorer.highlighting import code
-from hoare2_tui.explorer.panes import hanging, wrapped
+from hoare2_tui.explorer.panes import Page, hanging, wrapped
 
 BLANK = Text()
+_SHORT_STATEMENT = 3
 
 
 def label(row: Row) -> Text:
     name = Text(f"{row.label}: " if row.label and row.rule else row.label, "italic" if row.rule else "")
-    text = code(row.text) if row.rule else Text(row.text, FAINT) if row.label else code(row.text)
+    text = Text(row.text, FAINT) if row.status == "proved" and not row.rule else code(row.text)
     return Text.assemble(name, (row.rule, "bold"), "  " if row.label or row.rule else "", text)
 
 
@@ -32,24 +35,33 @@ def side_by_side(left: Sequence[Text], right: Sequence[Text], width: int) -> Ite
         yield Text.assemble(one, " " * (half - one.cell_len), (" │ ", FAINT), two)
 
 
-def goal_page(view: GoalView, width: int) -> Iterator[Text]:
+def _statement(view: GoalView, width: int) -> Iterator[Text]:
     if view.left or view.right:
-        yield from side_by_side(
-            [Text("run 1", HEADING), code(view.left)], [Text("run 2", HEADING), code(view.right)], width
-        )
+        left, right = [Text("run 1", HEADING), code(view.left)], [Text("run 2", HEADING), code(view.right)]
+        yield from side_by_side(left, right, width)
         yield from hanging(Text(":: ", "blue"), code(view.type), width)
+    elif view.conjuncts:
+        for part in view.conjuncts:
+            lead = Text.assemble(mark("failed"), " ") if part.failing else Text("· ", FAINT)
+            yield from hanging(lead, code(part.text) if part.failing else Text(part.text, FAINT), width)
     else:
-        yield code(view.judgment)
-    if view.why:
-        yield Text(view.why, "italic")
-    for conjunct in view.conjuncts:
-        lead = Text.assemble(mark("failed"), " ") if conjunct.failing else Text("· ", FAINT)
-        yield from hanging(lead, code(conjunct.text) if conjunct.failing else Text(conjunct.text, FAINT), width)
-    for note in view.notes:
-        yield Text(note, "yellow")
+        turnstile, _, rest = view.judgment.partition(" ")
+        yield from hanging(Text(f"{turnstile} ", "blue"), code(rest), width)
+
+
+def _explanation(view: GoalView, width: int) -> Iterator[Text]:
+    yield Text(view.why, "italic")
+    yield from (Text(note, "yellow") for note in view.notes)
     for number, suggestion in enumerate(view.suggestions[:9], 1):
         advice = Text.assemble((suggestion.command, "bold green"), "  ", suggestion.reason)
         yield from hanging(Text(f"[{number}] ", KEY), clickable(advice, f"follow({number})"), width)
+
+
+def goal_page(view: GoalView, width: int) -> Iterator[Text]:
+    """A long statement comes after what is said of its failure, which it would push out of sight."""
+    statement, explanation = list(_statement(view, width)), _explanation(view, width)
+    late = len(statement) > _SHORT_STATEMENT and view.attempts and view.status != "proved"
+    yield from chain(explanation, statement) if late else chain(statement, explanation)
     yield from attempts(view.attempts)
     if view.figure:
         yield from (BLANK, *figure(view.figure, width))
@@ -69,9 +81,11 @@ def figure(lines: Sequence[str], width: int) -> Iterator[Text]:
 
 
 def context_page(view: ContextView, width: int) -> Iterator[Text]:
-    sections = (_counterexample(view.variables, width), _ledger(view, width), _assumptions(view, width))
-    for index, lines in enumerate(filter(None, map(list, sections))):
-        yield from [BLANK] * bool(index) + lines
+    gap: list[Text] = []
+    for section in (_counterexample(view.variables, width), _ledger(view, width), _assumptions(view, width)):
+        for first in section:
+            yield from chain(gap, [first], section)
+            gap = [BLANK]
 
 
 def _table(heading: Sequence[str], rows: Sequence[Sequence[Text]], width: int) -> Iterator[Text]:
@@ -100,9 +114,10 @@ def _counterexample(variables: Sequence[VariableRow], width: int) -> Iterator[Te
 def _ledger(view: ContextView, width: int) -> Iterator[Text]:
     if view.budget:
         yield from hanging(Text("Budget  ", HEADING), code(view.budget), width)
+    for draw in view.ledger:
+        yield from hanging(Text.assemble("  ", (draw.draw, "bold"), (" costs ", FAINT)), code(draw.cost), width)
     if view.ledger:
-        rows = [[Text.assemble(f"  {r.draw}", (f" :{r.line}", FAINT)), code(r.cost), code(r.left)] for r in view.ledger]
-        yield from _table(("Draw", "cost", "left"), rows, width)
+        yield from hanging(Text("Left    ", HEADING), code(view.ledger[-1].left), width)
 
 
 def _assumptions(view: ContextView, width: int) -> Iterator[Text]:
@@ -117,6 +132,18 @@ def _assumptions(view: ContextView, width: int) -> Iterator[Text]:
         if cell_len(f"  {fact.name} {fact.text}  {fact.reason}") <= width or width > 60:
             text = Text.assemble(text, "  ", (fact.reason, f"italic {FAINT}"))
         yield from hanging(Text.assemble(lead, (f"{fact.name} ", "cyan" if fact.used else FAINT)), text, width)
+
+
+def trial(workspace: Viewpoint, place: Place, job: Job) -> Page:
+    """Runs `hoare2 test` on a declaration, which takes seconds."""
+    from hoare2.semantics.falsification import falsify
+    from hoare2_tui.running import report
+
+    def progress(done: int, total: int) -> None:
+        job.progress(f"{done} of {total}")
+
+    finding = falsify(place.declaration, cancel=job.cancel, progress=progress, attempt=workspace.prover.attempt)
+    return lambda width: map(Text, report(finding, width, workspace.notation.unicode))
 
 
 def warnings(workspace: Viewpoint) -> Iterator[Text]:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import islice
 from typing import ClassVar
 
 from rich.console import Console
@@ -11,13 +12,14 @@ from rich.text import Text
 from textual import events
 from textual.binding import Binding, BindingType
 from textual.content import Content
-from textual.geometry import Size
+from textual.geometry import Region, Size
 from textual.scroll_view import ScrollView
 from textual.strip import Strip
 
 from hoare2.syntax.diagnostics import harmless
 
 _CONSOLE = Console()
+_AHEAD = 16
 
 Page = Callable[[int], Iterable[Text]]
 """Lines, laid out for a width."""
@@ -57,9 +59,9 @@ class Pane(ScrollView, can_focus=True):
     def line(self, index: int) -> Text:
         raise NotImplementedError
 
-    def recount(self, count: int, width: int = 0) -> None:
+    def recount(self, count: int) -> None:
         self.count = count
-        self.virtual_size = Size(width, count)
+        self.virtual_size = Size(0, count)
         self.refresh()
 
     @property
@@ -72,10 +74,10 @@ class Pane(ScrollView, can_focus=True):
         return Strip(line.render(self.app.console)).apply_style(self.rich_style)
 
     def render_line(self, y: int) -> Strip:
-        left, top = self.scroll_offset
+        top = self.scroll_offset.y
         if top + y >= self.count:
             return Strip.blank(self.size.width, self.rich_style)
-        return self.strip(self.line(top + y)).crop_extend(left, left + self.size.width, self.rich_style)
+        return self.strip(self.line(top + y)).crop_extend(0, self.size.width, self.rich_style)
 
     def action_move(self, lines: int) -> None:
         self.scroll_to(y=self.scroll_offset.y + lines, animate=False, immediate=True)
@@ -85,30 +87,53 @@ class Pane(ScrollView, can_focus=True):
 
 
 class PagePane(Pane):
-    """Text that is laid out again when the pane changes its width. A wrapped line keeps its indentation."""
+    """Text that is laid out for the pane's width, and only a little further than it is scrolled."""
 
     def __init__(self, title: str = "", id: str | None = None) -> None:
         super().__init__(title, id)
         self._page: Page = lambda width: ()
-        self.lines: list[Text] = []
+        self._lines: list[Text] = []
+        self._rest: Iterator[Text] = iter(())
+        self._width = 0
 
     def show(self, page: Page, keep_place: bool = False) -> None:
-        self._page = page
-        self.on_resize()
+        self._page, self._width = page, 0
         if not keep_place and self.scroll_offset.y:
+            self._rest = iter(())
             self.scroll_to(y=0, animate=False, immediate=True)
+        self.on_resize()
 
     def on_resize(self) -> None:
         if self.size.width:
-            width = self.room.width
-            self.lines = [line for text in self._page(width) for line in wrapped(text, width)]
-            self.recount(len(self.lines))
+            if (width := self.room.width) != self._width:
+                self._width, self._lines = width, []
+                self._rest = (line for text in self._page(width) for line in wrapped(text, width))
+            self._reach(self.scroll_offset.y)
+
+    def render_lines(self, crop: Region) -> list[Strip]:
+        """A frame may be drawn before the pane hears of its size."""
+        if self._width != self.room.width:
+            self.on_resize()
+        return super().render_lines(crop)
+
+    def _reach(self, top: int) -> None:
+        self._lines += islice(self._rest, max(0, top + self.room.height + _AHEAD - len(self._lines)))
+        self.recount(len(self._lines))
+
+    def watch_scroll_y(self, old_value: float, new_value: float) -> None:
+        super().watch_scroll_y(old_value, new_value)
+        self._reach(round(new_value))
+
+    def action_move(self, lines: int) -> None:
+        self._reach(self.scroll_offset.y + lines)
+        super().action_move(lines)
 
     def line(self, index: int) -> Text:
-        return self.lines[index]
+        return self._lines[index]
 
 
 def wrapped(text: Text, width: int) -> list[Text]:
+    """A wrapped line keeps its indentation."""
     if "\n" in text.plain:
         return [part for line in text.split(allow_blank=True) for part in wrapped(line, width)]
     text = inert(text)

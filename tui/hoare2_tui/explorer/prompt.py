@@ -17,6 +17,8 @@ from hoare2_tui.explorer.appearance import ERROR
 from hoare2_tui.explorer.dialogs import Dialog
 from hoare2_tui.explorer.panes import PagePane
 
+_SHORT_GUIDE = 3  # a longer one lists the candidates itself
+
 
 def _common_start(words: Sequence[str]) -> str:
     first, last = min(words), max(words)
@@ -96,12 +98,13 @@ class Prompt(Dialog):
                 yield Text(" " * cell_len(self._lead + text[:column]) + "^", ERROR)
             yield Text(message, ERROR)
             return
-        if self._candidates:
+        guide = list(self._guide(self._input.value, width))
+        if self._candidates and (len(guide) <= _SHORT_GUIDE or self._cycled is not None):
             names = [Text(name, "reverse" if i == self._cycled else "cyan") for i, name in enumerate(self._candidates)]
             offered = Text("  ").join(names[max(0, (self._cycled or 0) - 3) :][:40])
             offered.truncate(width, overflow="ellipsis")
             yield offered
-        yield from self._guide(self._input.value, width)
+        yield from guide
 
     def action_complete(self, step: int) -> None:
         """Extends the word as far as all candidates agree, and then goes through them."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
+from functools import partial
 from itertools import islice
 from typing import ClassVar
 
@@ -162,19 +163,10 @@ class ProofScreen(Board):
             )
 
     def action_test(self) -> None:
-        from hoare2.semantics.falsification import falsify
-        from hoare2_tui.running import report
-
         if place := self._place():
-            dialog, unicode = Reader(f"Test {place.declaration.name} by running it"), self.workspace.notation.unicode
+            dialog = Reader(f"Running {place.declaration.name}, to look for inputs that refute its type")
             self.app.push_screen(dialog)
-            self.driver.ask_for(
-                dialog,
-                lambda job: falsify(
-                    place.declaration, seed=0, cancel=job.cancel, attempt=self.workspace.prover.attempt
-                ),
-                lambda finding: dialog.show(lambda width: map(Text, report(finding, width, unicode))),
-            )
+            self.driver.ask_for(dialog, partial(pages.trial, self.workspace, place), dialog.show)
 
     def action_warnings(self) -> None:
         self.app.push_screen(Reader("Warnings", lambda width: pages.warnings(self.workspace)))
