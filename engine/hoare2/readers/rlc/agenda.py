@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from hoare2.elaborate.program import Program
 from hoare2.elaborate.relational import BUILT_IN_TYPES
 from hoare2.logic.binding import fresh
+from hoare2.logic.types import is_simple
 from hoare2.syntax.diagnostics import InputError
 from hoare2.syntax.lexer import KEYWORDS
 from hoare2.syntax.trees import Definition, Parameters, TypeDefinition
@@ -60,22 +61,33 @@ class Agenda:
                 _add(program, entry)
 
     def _needed(self) -> set[Entry]:
-        """The program, what it names, and each statement that is about one of those or about nothing declared."""
-        pending = [entry for entry in self.entries if entry.own]
-        about: dict[Entry, list[Entry]] = {}
-        for entry in self.entries:
-            if not entry.own and entry.kind in ("lemma", "axiom"):
-                subjects = [used for used in entry.uses if used.kind != "type"] or entry.uses
-                for subject in subjects:
-                    about.setdefault(subject, []).append(entry)
-                if not subjects:
-                    pending.append(entry)
+        """The program, what it names, and the statements about those.
+
+        A lemma about those may bring in a further function, but that brings in no lemma about yet another.
+        """
+        theirs = [entry for entry in self.entries if not entry.own]
+        lemmas = {entry: _subjects(entry) for entry in theirs if entry.kind == "lemma"}
+        axioms: dict[Entry | None, list[Entry]] = {}
+        for entry in theirs:
+            for subject in (*_subjects(entry),) or (None,) if entry.kind == "axiom" else ():
+                axioms.setdefault(subject, []).append(entry)
         needed: set[Entry] = set()
-        while pending:
-            if (entry := pending.pop()) not in needed:
-                needed.add(entry)
-                pending += [*entry.uses, *about.get(entry, ())]
+
+        def reach(pending: list[Entry]) -> None:
+            while pending:
+                if (entry := pending.pop()) not in needed:
+                    needed.add(entry)
+                    pending += [*entry.uses, *axioms.get(entry, ())]
+
+        reach([*(entry for entry in self.entries if entry.own), *axioms.get(None, ())])
+        reach([lemma for lemma, subjects in lemmas.items() if not needed.isdisjoint(subjects)])
+        reach([lemma for lemma, subjects in lemmas.items() if needed.issuperset(subjects)])
         return needed
+
+
+def _subjects(statement: Entry) -> list[Entry]:
+    """The declared functions that it names, or else the declared types."""
+    return [used for used in statement.uses if used.kind != "type"] or list(statement.uses)
 
 
 def _add(program: Program, entry: Entry) -> None:
@@ -89,3 +101,6 @@ def _add(program: Program, entry: Entry) -> None:
                 raise
     if not entry.own:
         del program.declarations[before:]
+    for declaration in program.declarations[before:]:
+        # A parameter such as `lap` is the file's word for a primitive, so a report names it.
+        declaration.presumed = declaration.kind == "param" and not is_simple(declaration.claim)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from hoare2.syntax.lalr import Token
-from hoare2.syntax.lexer import _after_comment
+from hoare2.syntax.lexer import after_comment
 from hoare2.syntax.source import Source, Span
 
 _NAME = r"[A-Za-z_][A-Za-z0-9_']*"
@@ -60,7 +60,7 @@ def tokens(source: Source, lexicon: Lexicon) -> Iterator[Token]:
         word, position = found[kind], found.end()
         span = Span(source, position - len(word), position)
         if kind == "comment":
-            position = _after_comment(span)
+            position = after_comment(span)
         elif word in lexicon.kinds or kind == "other":
             yield Token(lexicon.kinds.get(word, word), word, span)
         elif kind == "infix":

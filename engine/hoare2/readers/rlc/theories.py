@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
-from functools import partial
+from functools import lru_cache, partial
 
 from hoare2.readers.rlc.agenda import Agenda, Entry, readings_of
 from hoare2.readers.rlc.parser import TheoryText, Use, parse_theories
@@ -59,11 +59,8 @@ class Theories:
 
     def _parsed(self, file: str) -> dict[str, TheoryText]:
         if file not in self._files:
-            self.sources.append(read_source(file))
-            self._files[file] = {}
-            for text in parse_theories(self.sources[-1]):
-                if self._files[file].setdefault(text.name.data, text) is not text:
-                    raise InputError(text.name.span, f"this file already has a theory `{text.name.data}`")
+            source, self._files[file] = _parse(file, read_source(file).text)
+            self.sources.append(source)
         return self._files[file]
 
     def _theory(self, file: str, name: str, span: Span) -> Symbols:
@@ -78,6 +75,16 @@ class Theories:
             self._read[key] = _Theory(self).read(self._files[file][name])
             self._reading.pop()
         return self._read[key]
+
+
+@lru_cache(maxsize=32)
+def _parse(path: str, text: str) -> tuple[Source, dict[str, TheoryText]]:
+    """Programs share their theories, and an edit seldom touches one."""
+    source, theories = Source(path, text), dict[str, TheoryText]()
+    for theory in parse_theories(source):
+        if theories.setdefault(theory.name.data, theory) is not theory:
+            raise InputError(theory.name.span, f"this file already has a theory `{theory.name.data}`")
+    return source, theories
 
 
 def _common_folder(path: str) -> list[str]:
