@@ -14,6 +14,7 @@ from hoare2.encoding.theory import Theory, Usable
 from hoare2.kernel.derivation import Attempt
 from hoare2.kernel.goals import Context, Obligation
 from hoare2.logic.declarations import Declaration
+from hoare2.proof.phrasing import phrased
 from hoare2.solvers import Answer, Cancelled, Request, Solvers, query_text
 from hoare2.solvers.portfolio import Portfolio
 
@@ -73,7 +74,7 @@ class Prover:
         if not portfolio.settled and not probe:
             from hoare2.refutation import refute
 
-            if counterexample := refute(problem, portfolio.ask):
+            if counterexample := refute(problem, portfolio.ask, phrased):
                 return portfolio.attempt()._replace(result="failed", reason="", counterexample=counterexample)
             portfolio.try_hard()
         return portfolio.attempt()

@@ -18,6 +18,7 @@ from hoare2.semantics.values import Atom, Data, Value
 Sizes = Mapping[str, int]
 """How many values each abstract type has, by name, where that is not two."""
 
+ROUNDEST = tuple(map(Fraction, ("0", "1", "2", "3", "1/2")))
 _ROUND = tuple(map(Fraction, ("0", "1", "2", "-1", "1/2", "3", "-2", "4", "1/4", "10")))
 _MOST_VALUES = 24
 _MOST_CONSTANTS = 6
@@ -111,10 +112,14 @@ class Candidates:
         for x in variables if len(constants) > 1 else ():
             for pivot in self(x.sort, depth)[:1] if is_data(x.sort) else ():
                 test = x if x.sort == BOOL else make("<=", (x, pivot), BOOL) if x.sort in NUMBERS else equal(x, pivot)
-                yield from (if_(test, *constants[:2]), if_(test, *constants[1::-1]))
+                yield from (
+                    if_(test, *constants[:2]),
+                    if_(test, *constants[1::-1]),
+                    if_(test, *constants[:: len(constants) - 1]),
+                )
         for x in arguments if sort in NUMBERS else ():
-            zero, one, two = (number(n, sort) for n in range(3))
-            yield from (make("+", (x, one), sort), make("*", (two, x), sort))
+            zero, one, two, three = (number(n, sort) for n in range(4))
+            yield from (make("+", (x, one), sort), make("*", (two, x), sort), make("*", (three, x), sort))
             if sort != NAT:
                 yield from (make("neg", (x,), sort), make("max", (zero, make("min", (one, x), sort)), sort))
 

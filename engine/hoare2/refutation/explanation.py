@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from hoare2.kernel.calls import Agreement
 from hoare2.kernel.derivation import Counterexample
-from hoare2.kernel.goals import SAME_BRANCH
+from hoare2.kernel.goals import SAME_BRANCH, Context
 from hoare2.logic.binding import applied
 from hoare2.logic.declarations import value_of
 from hoare2.logic.printer import show, show_sort
@@ -17,8 +17,12 @@ from hoare2.refutation.constraints import GOAL, Case, Constraint
 from hoare2.refutation.judge import Judge
 from hoare2.refutation.opacity import restored
 from hoare2.refutation.system import Assignment
+from hoare2.semantics.confirmation import binder_names
 from hoare2.semantics.display import show_value
 from hoare2.semantics.domains import is_abstract
+
+Phrase = Callable[[Term, Context], str]
+"""A term as the report words it."""
 
 _DEMANDS = {"<": "be below", "<=": "be at most", ">": "be above", ">=": "be at least", "=": "be", "<>": "differ from"}
 _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
@@ -27,7 +31,8 @@ _LONGEST_TERM = 80
 
 
 class Explanation:
-    def __init__(self, judge: Judge, chosen: Assignment) -> None:
+    def __init__(self, judge: Judge, chosen: Assignment, phrase: Phrase) -> None:
+        self._phrase = phrase
         self._judge, self._system, self._chosen = judge, judge.system, chosen
         self._obligation = judge.system.obligation
         self._context = self._obligation.context
@@ -35,9 +40,12 @@ class Explanation:
     def counterexample(self, confirmation: list[str]) -> Counterexample:
         cases = self._system.cases
         failing = [case for case in cases if self._judge.value(case.denial, self._chosen)]
-        failing = failing or [c for c in cases if self._judge.certain(Constraint(c.denial, GOAL), self._chosen)]
+        failing = failing or [
+            c for c in cases if self._judge.certain(Constraint(self._system.inlined(c.denial), GOAL), self._chosen)
+        ]
         case = failing[0] if failing else None
         notes = [*(self._violation(case) if case else ()), *self._disagreements(), *self._opaque(), *self._domains()]
+        notes = [note.replace("....", "...") for note in notes]
         values = dict(self._values(case))
         return Counterexample(values, bool(confirmation), case and case.conjunct, (*notes, *confirmation))
 
@@ -51,7 +59,7 @@ class Explanation:
         return None if value is None else show_value(value)
 
     def _source(self, term: Term) -> str:
-        return show(restored(term, self._system.calls), self._context.equal)
+        return self._phrase(restored(term, self._system.calls), self._context)
 
     def _values(self, case: Case | None) -> Iterator[tuple[str, str]]:
         system, context = self._system, self._context
@@ -60,17 +68,19 @@ class Explanation:
             name = show(unknown)
             if named.count(unknown.data.declaration.name) > 1 or name in context.variables:
                 name = f"({name} : {show_sort(unknown.sort)})"
-            yield name, show(self._chosen[unknown]) if not is_data(unknown.sort) else self._text(unknown) or ""
+            yield name, show_value(self._judge.value(unknown, self._chosen))
         used = {key for formula in (*system.facts, self._obligation.formula) for key in formula.free}
-        witnesses = case.witnesses if case else ()
+        used.update(x.data for x in (case.witnesses if case else ()))
+        declaration = context.declaration
+        arguments = binder_names(declaration) if declaration.body else []
         for key, variable in system.variables.items():
-            # The variable of a branch that one run takes alone means nothing in the other run.
-            meant = key.side and (key in used or context.variables[key.name].type is not None)
-            if (meant or variable in witnesses) and not key.name.startswith("_") and (text := self._text(variable)):
-                yield self._source(variable), text
+            meant = (key in used or (key.side and key.name in arguments)) and variable not in system.calls
+            if meant and not key.name.startswith("_") and (text := self._text(variable)):
+                yield show(variable, context.equal), text
         for variable in system.calls:
-            if text := self._text(variable):
-                yield self._source(variable), text
+            if variable not in system.definitions.values() and (text := self._text(variable)):
+                call = self._source(variable)
+                yield f"({call})" if call.endswith(">") and " " in call else call, text
 
     def _violation(self, case: Case) -> Iterator[str]:
         atom, label = self._culprit(case.conclusion), self._obligation.label
@@ -83,7 +93,8 @@ class Explanation:
         elif label.endswith(" budget") and sides[0] is not ZERO:
             yield f"This costs {texts[0]}, but {texts[1]} is left."
         elif label.endswith(" budget"):
-            yield f"{self._named(sides[1], label[0]) if sides[1].op != 'lit' else label[0]} is {texts[1]}, which is negative."
+            amount = label[0] if sides[1].op == "lit" else self._named(sides[1], label[0])
+            yield f"{amount} is {texts[1]}, which is negative."
         else:
             if sides[0].op == "lit":
                 op, sides, texts = _MIRRORED.get(op, op), sides[::-1], texts[::-1]
@@ -145,9 +156,12 @@ class Explanation:
     def _domains(self) -> Iterator[str]:
         formulas = [constraint.formula for constraint in self._system.constraints]
         ranged = (term.args[0].args[0].sort for term in subterms(*formulas) if term.op in ("forall", "exists"))
-        for sort in dict.fromkeys(filter(is_abstract, ranged)):
-            elements = " and ".join(map(show_value, self._judge.domains.atoms(sort)))
-            yield f"Here the type `{show_sort(sort)}` holds just {elements}."
+        sorts = dict.fromkeys(filter(is_abstract, ranged))
+        listed = [
+            f"`{show_sort(s)}` are just {', '.join(map(show_value, self._judge.domains.atoms(s)))}" for s in sorts
+        ]
+        if listed:
+            yield f"Here the values of {'; of '.join(listed)}."
 
 
 def _written_out(term: Term) -> bool:

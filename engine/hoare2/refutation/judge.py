@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from contextlib import suppress
 
 from hoare2.encoding.problem import Problem
@@ -15,7 +16,7 @@ from hoare2.refutation.system import Assignment, System
 from hoare2.semantics.domains import Domains, is_abstract
 from hoare2.semantics.evaluator import Evaluator, Oracle
 from hoare2.semantics.truth import Undecided
-from hoare2.semantics.values import Atom, Value
+from hoare2.semantics.values import Atom, Formula, Value
 
 _STEPS = 4000
 _STEPS_PER_EFFORT = 10
@@ -42,6 +43,7 @@ class Judge:
         self._problem, self._ask = problem, ask
         self._closed = Evaluator(steps=1 << 60)
         self._constants: dict[Term, Value] = {}
+        self._code: dict[int, Term] = {}
         self._values: dict[tuple[Term, ...], Value | None] = {}
         self._proved: dict[tuple[object, ...], bool] = {}
         self._globals: Assignment = {}
@@ -52,7 +54,10 @@ class Judge:
         if term not in self._constants:
             sorts = {part.sort for part in subterms(term) if part.op == "var" and is_abstract(part.sort)}
             elements = {x.data: Atom(str(s.head), i) for s in sorts for i, x in enumerate(atoms(s, self.sizes))}
-            self._constants[term] = self._closed.evaluate(term, elements)
+            value = self._closed.evaluate(term, elements)
+            self._constants[term] = Formula(term, value) if term.op == "fun" else value
+            if not is_data(term.sort):
+                self._code[id(self._constants[term])] = term
         return self._constants[term]
 
     def value(self, term: Term, chosen: Assignment) -> Value | None:
@@ -77,9 +82,27 @@ class Judge:
         truth = self.value(constraint.formula, chosen)
         if truth is not None or constraint.kind == THEOREM:
             return truth is not False
-        key = (constraint, *[chosen[unknown] for unknown in self.system.needs(constraint.formula)])
+        values = {key: self.variable(key, chosen) for key in constraint.formula.free}
+        return self.proves(constraint.formula, values, chosen, constraint.kind == FACT)
+
+    def proves(self, formula: Term, values: Mapping[Variable, Value], chosen: Assignment, fact: bool = False) -> bool:
+        """Whether a solver proves the formula of these values. A `fact` may take its liftings for granted."""
+        terms = {}
+        for variable in subterms(formula):
+            if variable.op == "var" and variable.data in formula.free and variable.data not in terms:
+                with suppress(Undecided):  # it stays a variable, and the proof covers all its values
+                    value = values.get(variable.data)
+                    terms[variable.data] = self._code.get(id(value)) or quoted(value, variable.sort)
+        formula = substitute(formula, terms)
+        named = {reference.declaration for reference in reached(formula)}
+        fixed = {x.data: chosen[x] for x in self.system.globals if x.data.declaration in named}
+        key = (formula, fact, *fixed.values())
         if key not in self._proved:
-            self._proved[key] = self._prove(constraint, chosen)
+            normal = Fixed(fixed)
+            formula = normal(without_liftings(normal(formula)) if fact else formula)
+            self.effort += _EFFORT_OF_A_QUERY if formula.args else 5
+            theory = empty_theory(self._problem, normal, 3, bodies(self.system, formula))
+            self._proved[key] = certain(theory, formula, self.sizes, self._ask)
         return self._proved[key]
 
     def accepts(self, chosen: Assignment) -> bool:
@@ -108,23 +131,6 @@ class Judge:
             return evaluator.evaluate(term, values)
         finally:
             self.effort += 1 + (evaluator.steps_taken - before) // _STEPS_PER_EFFORT
-
-    def _prove(self, constraint: Constraint, chosen: Assignment) -> bool:
-        system, values = self.system, {}
-        for key in constraint.formula.free:
-            variable = system.variables[key]
-            if variable in chosen:
-                values[key] = chosen[variable]
-            elif is_data(variable.sort):
-                with suppress(Undecided):  # it stays a variable, and the proof covers all its values
-                    values[key] = quoted(self.variable(key, chosen), variable.sort)
-        normal = Fixed({unknown.data: chosen[unknown] for unknown in system.globals})
-        formula = normal(substitute(constraint.formula, values))
-        if constraint.kind == FACT:
-            formula = normal(without_liftings(formula))
-        self.effort += _EFFORT_OF_A_QUERY if formula.args else 5
-        theory = empty_theory(self._problem, normal, 3, bodies(system, formula))
-        return certain(theory, formula, self.sizes, self._ask)
 
 
 def bodies(system: System, *formulas: Term) -> list[Declaration]:

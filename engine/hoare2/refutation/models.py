@@ -7,18 +7,19 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from hoare2.encoding.normal import instantiate, normalizer
-from hoare2.encoding.operators import NOUGHT, built_by, compare, disjoin, numeral, part, same
+from hoare2.encoding.operators import NOUGHT, built_by, compare, disjoin, part, same
 from hoare2.encoding.problem import Problem
 from hoare2.encoding.smtlib import Script
 from hoare2.encoding.theory import Theory
 from hoare2.logic.sorts import BOOL, NAT, NUMBERS, REAL, Constructor, Sort
 from hoare2.logic.terms import FALSE, TRUE, Term, Variable, con, conjoin, implies, negate, number
-from hoare2.refutation.candidates import atom, is_data, of_sort
+from hoare2.refutation.candidates import ROUNDEST, atom, is_data, of_sort
 from hoare2.refutation.certification import Ask, empty_theory
 from hoare2.refutation.judge import bodies
 from hoare2.refutation.system import System
 from hoare2.refutation.tables import Row
 from hoare2.semantics import reals
+from hoare2.semantics.domains import is_abstract
 from hoare2.semantics.truth import Undecided
 from hoare2.solvers import Request, rational
 from hoare2.solvers.sexpressions import SExpression
@@ -27,7 +28,7 @@ _DEPTHS = (1, 2, 4, 12)
 """Bounds on the length of a list or the height of a tree, tried in turn."""
 
 _MODELS_PER_QUERY = 3
-_MOST_BOUNDS = 400
+_MOST_PARTS = 400
 _PRECISION = 10**6
 
 
@@ -51,10 +52,7 @@ def models(system: System, problem: Problem, ask: Ask, numbers: Sequence[Fractio
         logarithms = [t for t in theory.atoms if t.op == "app" and _transcendental(t.args[0])]
         operands = [arg for call in (*calls, *logarithms) for arg in call.args[1:] if is_data(arg.sort)]
         wanted = list(dict.fromkeys([*inputs, *calls, *logarithms, *operands]))
-        limits = [_limits(term, depth, numbers) for term in (*inputs, *calls)]
-        sized, whole, rounded = (conjoin(*(limit[index] for limit in limits)) for index in range(3))
-        complete = not theory.deepens
-        for bounds in dict.fromkeys([conjoin(sized, whole, rounded), conjoin(sized, whole), sized]):
+        for bounds in _bounds([*inputs, *calls], theory.atoms, depth, numbers):
             for _ in range(_MODELS_PER_QUERY):
                 found = _solve([*formulas, bounds], wanted, ask)
                 if found is None:
@@ -72,7 +70,7 @@ def models(system: System, problem: Problem, ask: Ask, numbers: Sequence[Fractio
                 else:
                     choices = [same(x, values[x]) for x in (*inputs, *calls) if not values[x].free]
                     formulas.append(negate(conjoin(*choices)) if choices else FALSE)
-        if complete and not any(_recursive(x.sort) for x in (*inputs, *calls)):
+        if not theory.deepens and not any(_may_nest(x.sort) for x in (*inputs, *calls)):
             return
 
 
@@ -95,28 +93,34 @@ def _theory(system: System, problem: Problem, depth: int) -> Theory:
     return theory
 
 
-def _recursive(sort: Sort) -> bool:
-    return bool(sort.constructors) and (not sort.is_tuple or any(map(_recursive, sort.args)))
+def _may_nest(sort: Sort) -> bool:
+    return bool(sort.constructors) and (not sort.is_tuple or any(map(_may_nest, sort.args)))
 
 
-def _limits(term: Term, depth: int, numbers: Sequence[Fraction]) -> tuple[Term, Term, Term]:
-    """That a value is well formed and no deeper than `depth`; that its integers are small; that its reals are round."""
-    sized, whole, rounded = list[Term](), list[Term](), list[Term]()
-    for value, guard, above in (pending := [(term, TRUE, tuple[Sort, ...]())]):
-        sort = value.sort
-        if sort == NAT:
-            sized.append(implies(guard, compare("<=", NOUGHT, value)))
-        if sort == REAL:
-            rounded.append(disjoin(*(same(value, each) for each in of_sort(numbers, sort))))
-        elif sort in NUMBERS:
-            whole += [compare("<=", numeral(-depth - 1, sort), value), compare("<=", value, numeral(depth + 1, sort))]
-        for constructor in sort.constructors:
-            fields, built = constructor.fields_at(sort), conjoin(guard, built_by(value, constructor))
-            if any(above.count(field) >= depth for field in fields) or (fields and len(pending) > _MOST_BOUNDS):
-                sized.append(negate(built))
+def _bounds(inputs: list[Term], ground: list[Term], depth: int, numbers: Sequence[Fraction]) -> list[Term]:
+    """Ever weaker limits on a model. All keep the inputs well formed, and no deeper than `depth`."""
+    shaped = list[Term]()
+    for value, guard, above in (parts := [(term, TRUE, tuple[Sort, ...]()) for term in inputs]):
+        if value.sort == NAT:
+            shaped.append(implies(guard, compare("<=", NOUGHT, value)))
+        for constructor in value.sort.constructors:
+            fields, built = constructor.fields_at(value.sort), conjoin(guard, built_by(value, constructor))
+            if any(above.count(field) >= depth for field in fields) or (fields and len(parts) > _MOST_PARTS):
+                shaped.append(negate(built))
             else:
-                pending += [(part(value, constructor, i), built, (*above, sort)) for i in range(len(fields))]
-    return conjoin(*sized), conjoin(*whole), conjoin(*rounded)
+                parts += [(part(value, constructor, i), built, (*above, value.sort)) for i in range(len(fields))]
+    numeric = [value for value, _, _ in parts if value.sort in NUMBERS]
+    small = [Fraction(n) for n in range(-depth - 1, depth + 2)]
+    few = [_among(term, [atom(term.sort, i) for i in range(depth + 1)]) for term in ground if is_abstract(term.sort)]
+    roundest = [_among(x, of_sort(ROUNDEST if x.sort == REAL else small, x.sort)) for x in numeric]
+    rounded = [_among(x, of_sort(numbers if x.sort == REAL else small, x.sort)) for x in numeric]
+    whole = [limit for limit, x in zip(rounded, numeric, strict=True) if x.sort != REAL]
+    tiers = ([*few, *roundest], [*few, *rounded], [*few, *whole], [])
+    return list(dict.fromkeys(conjoin(*shaped, *limits) for limits in tiers))
+
+
+def _among(term: Term, values: list[Term]) -> Term:
+    return disjoin(*(same(term, value) for value in values))
 
 
 def _transcendental(head: Term) -> bool:

@@ -9,13 +9,13 @@ from math import ceil, floor
 from hoare2.logic.binding import rewrite
 from hoare2.logic.sorts import BOOL
 from hoare2.logic.terms import Term, subterms
-from hoare2.refutation.candidates import Candidates, of_sort, size
+from hoare2.refutation.candidates import ROUNDEST, Candidates, of_sort, size
 from hoare2.refutation.constraints import Constraint
 from hoare2.refutation.judge import Judge
 from hoare2.refutation.system import Assignment
 
 _WIDTHS = (1, 2, 3, 5, 9, 1000)
-_SIMPLEST = tuple(map(Fraction, ("0", "1", "2", "-1", "1/2", "3")))
+_SIMPLEST = (*ROUNDEST, Fraction(-1))
 
 
 def solutions(judge: Judge, pools: Mapping[Term, Sequence[Term]], effort: int) -> Iterator[Assignment]:
@@ -83,10 +83,9 @@ def _simplifications(chosen: Assignment, candidates: Candidates) -> Iterator[Ass
                 yield {**chosen, unknown: smaller}
     # A number may have to change wherever it occurs, or in one unknown alone.
     for unknowns in (list(chosen), *([unknown] for unknown in chosen)):
-        data = [unknown for unknown in unknowns if chosen[unknown].op in ("lit", "con")]
-        for old in subterms(*(chosen[unknown] for unknown in data)):
+        for old in subterms(*(chosen[unknown] for unknown in unknowns)):
             for new in of_sort(_rounder(old.data), old.sort) if old.op == "lit" and old.sort != BOOL else ():
-                yield {**chosen, **{unknown: _replaced(chosen[unknown], old, new) for unknown in data}}
+                yield {**chosen, **{unknown: _replaced(chosen[unknown], old, new) for unknown in unknowns}}
 
 
 def _replaced(term: Term, old: Term, new: Term) -> Term:

@@ -58,6 +58,11 @@ class System:
             self._needs[term] = tuple(sorted(found, key=self._order.__getitem__))
         return self._needs[term]
 
+    def inlined(self, term: Term) -> Term:
+        """Functions and computations cannot be compared by evaluation, so their definitions are put in place."""
+        defined = [key for key in term.free if key in self.definitions and not is_data(self.variables[key].sort)]
+        return self.inlined(substitute(term, {key: self.definitions[key] for key in defined})) if defined else term
+
     def _chosen(self, *terms: Term) -> list[Term]:
         references = [r for r in reached(*terms) if is_chosen(r.declaration) and r.declaration not in self.opaque]
         references.sort(key=lambda reference: reference.declaration.span.start)
@@ -71,13 +76,7 @@ class System:
                     self.definitions[variable.data] = value
                     if variable.sort == NAT != value.sort:
                         self.constraints.append(Constraint(at_most(number(0, NAT), variable), FACT))
-        # Functions and computations cannot be compared by evaluation, so they are put in place.
-        code = {key: value for key, value in self.definitions.items() if not is_data(value.sort)}
-
-        def inlined(term: Term) -> Term:
-            return term if term.free.isdisjoint(code) else inlined(substitute(term, code))
-
-        constraints = [Constraint(inlined(formula), kind) for formula, kind in self.constraints]
+        constraints = [Constraint(self.inlined(formula), kind) for formula, kind in self.constraints]
         self.constraints = [c for c in constraints if c.formula.op != "=" or len(set(c.formula.args)) > 1]
 
     def _mentions(self, term: Term, variable: Variable) -> bool:
