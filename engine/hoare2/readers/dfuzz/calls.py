@@ -6,13 +6,14 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from hoare2.logic.notation import AND, APPLY, ATOM, COMPARE, CONS, OR, PRODUCT, SUM, UNARY
+from hoare2.readers.dfuzz.draft import atom
 from hoare2.readers.dfuzz.embedding import metric
 from hoare2.readers.dfuzz.indices import REAL, SENS, SIZE, TYPE, ZERO, Index, Variable
 from hoare2.readers.dfuzz.lexer import unsupported
 from hoare2.readers.dfuzz.names import Names
 from hoare2.readers.dfuzz.scope import Function, Scope
-from hoare2.readers.dfuzz.types import Instance, Type
-from hoare2.readers.dfuzz.values import Value, Values, atom, variable
+from hoare2.readers.dfuzz.types import Instance, Type, standing_for
+from hoare2.readers.dfuzz.values import Value, Values, variable
 from hoare2.syntax.diagnostics import InputError, counted
 from hoare2.syntax.source import Span
 from hoare2.syntax.trees import Tree
@@ -79,16 +80,14 @@ class Calls(Values):
     def _again(self, own: Function, instance: Instance, span: Span) -> tuple[Function, Instance]:
         """A recursive call. In a copy, the original's variables are the copy's own."""
         own.recursive = True
-        found: dict[Variable, Type | Index] = {}
+        found = {quantified: standing_for(quantified) for quantified in own.variables}
         for quantified, value in instance.items():
             mine = own.instance[quantified]
             if isinstance(mine, Index):
                 found[mine.variables[0]] = value
-            elif isinstance(value, Type) and value.fits(mine) and mine.fits(value):
-                mine.match(value, own.variables, found)
-            else:
+            elif not (isinstance(value, Type) and value.fits(mine) and mine.fits(value)):
                 raise unsupported(span, "recursive calls at other types")
-        return own, {v: found.get(v) or Index.of(v) for v in own.variables}
+        return own, found
 
     def _standard(self, code: str, whole: Type, rest: Type, given: list[Value], more: Sequence[Argument]) -> Value:
         """An operation of standard.fz. It is written out once it has all its operands."""
@@ -142,7 +141,7 @@ def _instance(scope: Scope, head: Tree, function: Function, arguments: Sequence[
         if quantified is None:
             takes = counted(len(candidates), "type argument" if is_type else "index argument")
             raise InputError(tree.span, f"`{name.data}` takes {takes}, so this is one too many")
-        read = {SIZE: scope.size, REAL: scope.finite}.get(quantified.kind, scope.index)
+        read = {SIZE: scope.size, REAL: scope.finite}.get(quantified.kind, scope.sensitivity)
         found[quantified] = scope.type(tree.args[0]) if is_type else read(tree)
     unknown, type_ = [v for v in function.variables if v not in found], function.type
     for argument in arguments:

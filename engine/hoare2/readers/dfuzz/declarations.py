@@ -9,12 +9,12 @@ from functools import cache
 from typing import NamedTuple
 
 from hoare2.readers.dfuzz.draft import origin
-from hoare2.readers.dfuzz.indices import REAL, SENS, SIZE, TYPE, ZERO, Index, TooLarge, Variable
+from hoare2.readers.dfuzz.indices import REAL, SENS, SIZE, TYPE, ZERO, TooLarge, Variable
 from hoare2.readers.dfuzz.names import WORD, Library, Names
 from hoare2.readers.dfuzz.parser import FOLDER, Inclusion, parse
 from hoare2.readers.dfuzz.scope import Function, Scope
 from hoare2.readers.dfuzz.terms import Terms
-from hoare2.readers.dfuzz.types import Instance, Type
+from hoare2.readers.dfuzz.types import Instance, Type, standing_for
 from hoare2.readers.dfuzz.values import variable
 from hoare2.syntax import limits
 from hoare2.syntax.decoding import read_source
@@ -91,30 +91,29 @@ class Translation:
         for name, kind in (quantifier.args for quantifier in signature.args[1].args):
             quantified = Variable(kind.kind if kind else TYPE, name.data)
             function.variables.append(quantified)
-            is_type = quantified.kind == TYPE
-            function.instance[quantified] = Type("variable", variable=quantified) if is_type else Index.of(quantified)
+            function.instance[quantified] = standing_for(quantified)
         _read_signature(function)
         return function
 
     def _copy(self, function: Function, instance: Instance) -> tuple[Function, Instance]:
         """A type variable of `.h2` stands for a simple type, so any other instance gets its own declaration."""
-        holes: dict[Variable, Type | Index] = {}
-        outline: dict[Variable, Type | Index] = {}
-        for quantified, value in instance.items():
-            if isinstance(value, Type):
-                outline[quantified] = value.outline(holes)
-            else:
-                holes[hole := Variable(quantified.kind, quantified.written)] = value
-                outline[quantified] = Index.of(hole)
-        key = "; ".join(map(str, outline.values()))
+        types = {v: value for v, value in instance.items() if isinstance(value, Type)}
+        free = sorted({v for type_ in types.values() for v in type_.variables()}, key=lambda v: v.serial)
+        holes = {v: standing_for(Variable(v.kind, f"{v.kind}{i}")) for i, v in enumerate(free, 1)}
+        indices = [v for v in function.variables if v not in types]
+        key = "; ".join(str(type_.substituted(holes)) for type_ in types.values())
         if key not in function.copies:
-            name = self._names.fresh(_name(function.statement), self._words)
-            copy = function.copies[key] = Function(function.statement, name, function)
-            copy.scope, copy.variables, copy.instance = function.scope, list(holes), outline
+            copy = Function(function.statement, self._names.fresh(f"{function.name}'", self._words), function)
+            function.copies[key], copy.scope = copy, function.scope
+            copy.variables = [Variable(v.kind, v.written) for v in (*free, *indices)]
+            renamed = {old: standing_for(new) for old, new in zip((*free, *indices), copy.variables, strict=True)}
+            copy.instance = {v: types[v].substituted(renamed) if v in types else renamed[v] for v in function.variables}
             _read_signature(copy)
             self._translate(copy)
         copy = function.copies[key]
-        return copy, dict(zip(copy.variables, holes.values(), strict=True))
+        return copy, dict(
+            zip(copy.variables, [*map(standing_for, free), *map(instance.__getitem__, indices)], strict=True)
+        )
 
     def _translate(self, function: Function) -> None:
         """Metric preservation, as the type of the function."""
@@ -160,8 +159,11 @@ def _with_main(statements: list[Tree]) -> list[Tree]:
         if statement.kind in ("sample", "unpair"):
             if statements[-1].kind != "main":
                 raise InputError(statement.span, "this needs an expression after it, at the end of the file")
-            block = Tree("block", statement.span, (*statements[start:-1], *statements[-1].args))
-            return [*statements[:start], Tree("main", statement.span, (block,))]
+            main = statements[-1]
+            return [
+                *statements[:start],
+                main._replace(args=(Tree("block", main.span, (*statements[start:-1], *main.args)),)),
+            ]
     return statements
 
 

@@ -35,6 +35,10 @@ def origin(span: Span, code: str) -> str:
     return f"«{id(span.source)} {span.start} {span.end}»{code}¦"
 
 
+def atom(code: str) -> str:
+    return code if re.fullmatch(r"[\w.'<>]+", code) else f"({code})"
+
+
 def laid_out(code: str) -> str:
     words = re.split(f"([{''.join(_LAYOUT)}])", _ORIGIN.sub("", code))
     return "\n".join(layout.lines([layout.OPEN, *(_LAYOUT.get(word, word) for word in words), layout.CLOSE], _WIDTH))

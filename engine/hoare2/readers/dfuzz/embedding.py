@@ -7,8 +7,10 @@ runs where its sensitivity is infinite.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
+from hoare2.readers.dfuzz.draft import atom
 from hoare2.readers.dfuzz.indices import REAL, SENS, ZERO, Index, TooLarge, Variable
 from hoare2.readers.dfuzz.names import Names
 from hoare2.readers.dfuzz.types import Type
@@ -72,13 +74,17 @@ def distance_of(name: str, type_: Type) -> Variable | None:
     return Variable(REAL, name, f"({' +·'.join(terms)})" if terms[1:] else terms[0]) if terms else None
 
 
+def shares(pair: str) -> list[Variable]:
+    return [Variable(REAL, pair, f"{f} {pair}") for f in ("$fst", "$snd")]
+
+
 def _components(pair: Type) -> list[tuple[str, Type]]:
     return [("$fst", pair.parts[0]), ("$snd", pair.parts[1])]
 
 
 def _ordinary(type_: Type) -> bool:
     """Whether the type promises nothing of a value that is equal in both runs."""
-    if type_.kind == "pair" or (type_.kind == "arrow" and type_.index.is_infinite and not type_.ghost):
+    if type_.kind == "arrow" and type_.index.is_infinite and not type_.ghost:
         return all(map(_ordinary, type_.parts))
     return type_.plain
 
@@ -138,21 +144,23 @@ class Embedding:
                 [*finite, f"⟨{' +·'.join(terms)} <=·{bound}⟩"] if terms and not distance.is_zero else [f"{one} = {two}"]
             )
             return _refined(y, erased(type_), self._shape(y, type_) + near)
-        # The base type, which bounds each part by the whole, is what a program that takes the value apart gets.
-        parts = [f"({self.within(part, distance)})" for part in type_.parts]
+        if type_.kind == "pair":
+            with self.names.bound("w") as w:
+                divided = self.divided(w, distance, [(f"({f} {y})", part) for f, part in _components(type_)])
+            return _refined(y, erased(type_), [f"exists ({w} : real * real).·{divided}"])
         with self.names.bound("d") as d, self.names.bound("a") as a, self.names.bound("b") as b:
-            if type_.kind == "list":
-                near_ = f"⟨(fun {d} {a} {b} ->↳{self._holds(a, b, type_.parts[0], d)})⟩"
-                spread = f"⟨$spread {near_}·({bound})·{one} {two}⟩"
-                return _refined(y, f"list {parts[0]}", [f"$length {y} = {type_.index.finite()}", spread])
-            shares = zip(_components(type_), (a, b), strict=True)
-            held = [self._holds(f"{f} {one}", f"{f} {two}", part, share) for (f, part), share in shares]
-            divided = f"exists ({a} {b} : real). $portion {a} && $portion {b} && {a} + {b} <= {bound}"
-            return _refined(y, " *·".join(parts), [divided, *held])
+            element = f"⟨(fun {d} {a} {b} ->↳{self._holds(a, b, type_.parts[0], Index.of(Variable(REAL, d, d)))})⟩"
+        spread = f"⟨$spread {element}·{atom(bound)}·{one} {two}⟩"
+        return _refined(y, erased(type_), [f"$length {y} = {type_.index.finite()}", spread])
 
-    def _holds(self, one: str, two: str, type_: Type, distance: str | None) -> str:
-        bound = Index.of(Variable(REAL, distance, distance)) if distance else ZERO
-        return f"⟨({one} ~ {two} ::·{self.within(type_, bound)})⟩"
+    def divided(self, w: str, distance: Index, parts: Sequence[tuple[str, Type]]) -> str:
+        """That the pair `w` divides the distance between two values, and that each is within its share."""
+        shared = zip(parts, shares(w), strict=True)
+        held = [self._holds(f"{part}<1>", f"{part}<2>", type_, Index.of(share)) for (part, type_), share in shared]
+        return f"⟨{' &&↵'.join([f'$division {w} {atom(distance.finite())}', *held])}⟩"
+
+    def _holds(self, one: str, two: str, type_: Type, distance: Index) -> str:
+        return f"⟨({one} ~ {two} ::·{self.within(type_, distance)})⟩"
 
     def _public(self, name: str, type_: Type) -> tuple[str, list[str]]:
         """The type and the refinement of a value that is equal in both runs."""
@@ -165,7 +173,7 @@ class Embedding:
         if _ordinary(type_):
             return []
         if type_.higher:
-            return [self._holds(value, value, type_, None)]
+            return [self._holds(value, value, type_, ZERO)]
         if type_.kind == "pair":
             return [fact for f, part in _components(type_) for fact in self._shape(f"({f} {value})", part)]
         if not type_.parts:

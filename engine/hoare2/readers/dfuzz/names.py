@@ -15,7 +15,7 @@ from hoare2.syntax.source import Source, Span
 
 WORD = re.compile(r"[A-Za-z_][\w']*")
 _REFERENCE = re.compile(r"\$(\w+)")
-_RESERVED = KEYWORDS | {"ghost", "None", "Some", "Finite", "Infinite"}
+_RESERVED = KEYWORDS | {"ghost", "inf", "None", "Some", "Finite", "Infinite"}
 _ALIASES = {
     "length": "(l : list 'a) : nat = length l",
     "finite": "(a : extended) : real = finite a",

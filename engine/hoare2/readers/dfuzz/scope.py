@@ -85,9 +85,9 @@ class Scope(NamedTuple):
             raise unsupported(tree.span, "recursive functions below the top level")
         return found
 
-    def index(self, tree: Tree) -> Index:
+    def sensitivity(self, tree: Tree) -> Index:
         if tree.kind == "infix":
-            left, right = self.index(tree.args[0]), self.index(tree.args[1])
+            left, right = self.sensitivity(tree.args[0]), self.sensitivity(tree.args[1])
             return left + right if tree.data.kind == "+" else left * right
         if tree.kind != "name":
             return Index.of(tree.data) if tree.kind == "number" else INFINITE
@@ -98,12 +98,12 @@ class Scope(NamedTuple):
         return found
 
     def size(self, tree: Tree) -> Index:
-        if not (index := self.index(tree)).is_size:
+        if not (index := self.sensitivity(tree)).is_size:
             raise InputError(tree.span, "this is a sensitivity, but a size is expected; a size is a whole number")
         return index
 
     def finite(self, tree: Tree) -> Index:
-        if (index := self.index(tree)).is_infinite:
+        if (index := self.sensitivity(tree)).is_infinite:
             raise InputError(tree.span, "this is infinite, but it stands in a `num[...]`, and no number is infinite")
         return index
 
@@ -114,7 +114,7 @@ class Scope(NamedTuple):
                 raise InputError(tree.span, f"`{tree.data}` is an index, but a type is expected, such as `num[...]`")
             return found
         if kind == "arrow":
-            return Type(kind, self.type(args[0]), self.type(args[2]), index=self.index(args[1]))
+            return Type(kind, self.type(args[0]), self.type(args[2]), index=self.sensitivity(args[1]))
         if kind in ("nat", "list", "exact"):
             index = self.finite(args[0]) if kind == "exact" else self.size(args[-1])
             return Type(kind, *[self.type(arg) for arg in args[:-1]], index=index)
@@ -122,5 +122,5 @@ class Scope(NamedTuple):
 
     def signature(self, parameters: tuple[Tree, ...], result: Type) -> Type:
         for _, sensitivity, domain in reversed([parameter.args for parameter in parameters]):
-            result = Type("arrow", self.type(domain), result, index=self.index(sensitivity))
+            result = Type("arrow", self.type(domain), result, index=self.sensitivity(sensitivity))
         return result

@@ -9,12 +9,11 @@ from hoare2.logic.notation import ANY, ATOM, IFF, OPEN_ENDED
 from hoare2.logic.sugar import numeral
 from hoare2.readers.dfuzz.calls import Argument, Calls, require
 from hoare2.readers.dfuzz.draft import origin
-from hoare2.readers.dfuzz.embedding import distance_of
-from hoare2.readers.dfuzz.indices import SIZE, ZERO, Index, Variable
+from hoare2.readers.dfuzz.indices import SIZE, Index, Variable
 from hoare2.readers.dfuzz.lexer import unsupported
 from hoare2.readers.dfuzz.scope import Function, Scope
 from hoare2.readers.dfuzz.types import Type
-from hoare2.readers.dfuzz.values import Value, after, binding, variable
+from hoare2.readers.dfuzz.values import Leave, Value, after, binding, variable
 from hoare2.syntax.diagnostics import InputError
 from hoare2.syntax.source import Span
 from hoare2.syntax.trees import Tree
@@ -112,15 +111,14 @@ class Terms(Calls):
     def _numcase(self, scope: Scope, tree: Tree, _: Type | None) -> Value:
         subject, name = self._of_kind(scope, tree.args[0], "nat"), self._pattern(tree.args[3])
         size = Variable(SIZE, tree.args[4].data, f"{name}<1>")
-        inner = scope.bind(tree.args[3].data, variable(name, Type("nat", index=Index.of(size))))
-        return self._cases(scope, inner, tree, subject, ("0", f"{name} + 1"), size, [])
+        fewer = variable(name, Type("nat", index=Index.of(size)))
+        return self._cases(scope, tree, subject, ("0", f"{name} + 1"), size, [fewer], lambda body: body)
 
     def _listcase(self, scope: Scope, tree: Tree, _: Type | None) -> Value:
-        subject, names = self._of_kind(scope, tree.args[0], "list"), [self._pattern(t) for t in tree.args[3:5]]
-        size, element = Variable(SIZE, tree.args[5].data, f"$length {names[1]}<1>"), subject.type.parts[0]
-        types = element, Type("list", element, index=Index.of(size))
-        inner, parts = _taken_apart(scope, subject, tree.args[3:5], names, types)
-        return self._cases(scope, inner, tree, subject, ("[]", " :: ".join(names)), size, parts)
+        subject, (head, tail) = self._of_kind(scope, tree.args[0], "list"), map(self._pattern, tree.args[3:5])
+        size, element = Variable(SIZE, tree.args[5].data, f"$length {tail}<1>"), subject.type.parts[0]
+        parts = self.taken_apart(subject, [(head, element), (tail, Type("list", element, index=Index.of(size)))])
+        return self._cases(scope, tree, subject, ("[]", f"{head} :: {tail}"), size, *parts)
 
     def _pattern(self, name: Tree) -> str:
         """In a pattern of `.h2`, a capital starts a constructor."""
@@ -129,52 +127,55 @@ class Terms(Calls):
     def _cases(
         self,
         scope: Scope,
-        inner: Scope,
         tree: Tree,
         subject: Value,
         patterns: tuple[str, str],
         size: Variable,
-        parts: list[Variable],
+        parts: list[Value],
+        leave: Leave,
     ) -> Value:
-        """The second arm has the scope `inner`, with a size that is one less and with the distances `parts`."""
+        """The second arm binds the parts, and a size that is one less than the subject's."""
         type_ = scope.type(tree.args[1])
         empty = self.term(scope, tree.args[2], type_)
-        other = self.term(inner.bind(size.written, Index.of(size)), tree.args[-1], type_)
-        apart = other.distance.substituted({size: subject.type.index + Index.of(-1)}).without(parts, subject.distance)
+        inner = _bound(scope, tree.args[3:-2], parts).bind(size.written, Index.of(size))
+        other = leave(self.term(inner, tree.args[-1], type_))
+        apart = other.distance.substituted({size: subject.type.index + Index.of(-1)})
         arms = [f"| ⟨{p} ->↳{code}⟩" for p, code in zip(patterns, (empty.at(OPEN_ENDED), other.code), strict=True)]
         code = "\n".join([f"match {subject.at(IFF)} with", *arms])
         return Value(f"⟨{code}⟩", ANY, type_, empty.distance.joined(apart))
 
     def _block(self, scope: Scope, tree: Tree, wanted: Type | None) -> Value:
-        steps: list[tuple[Span, str, list[Variable], Index]] = []
-        spent, last = ZERO, tree.args[-1]
-        for statement in tree.args[:-1]:
-            kind, args = statement.kind, statement.args
-            if kind == "typedef":
-                scope = scope.bind(args[0].data, scope.type(args[1]))
-            elif kind == "unpair":
-                pair, names = self._of_kind(scope, args[2], "pair"), [self.names.fresh(t.data) for t in args[:2]]
-                scope, parts = _taken_apart(scope, pair, args[:2], names, pair.type.parts)
-                steps.append((statement.span, binding("let", f"({', '.join(names)})", pair.code), parts, pair.distance))
-            elif kind == "sample":
-                draw, name = self._of_kind(scope, args[1], "fuzzy"), self.names.fresh(args[0].data)
-                scope, spent = scope.bind(args[0].data, variable(name, draw.type.parts[0])), spent + draw.distance
-                steps.append((statement.span, binding("mlet", name, draw.code), [], ZERO))
+        *statements, last = tree.args
+        steps: list[tuple[Span, str, Leave]] = []
+        for statement in statements:
+            if statement.kind == "typedef":
+                scope = scope.bind(statement.args[0].data, scope.type(statement.args[1]))
             else:
-                written, value = self._defined(scope, statement)
-                name = self.names.fresh(written.data)
-                scope = scope.bind(written.data, variable(name, value.type, value.distance))
-                steps.append((statement.span, binding("let", name, self.bindable(value).code), [], ZERO))
+                scope, line, leave = self._step(scope, statement)
+                steps.append((statement.span, line, leave))
         value = self.term(scope, last, wanted)
-        if value.type.kind != "fuzzy" and any(statement.kind == "sample" for statement in tree.args):
+        if value.type.kind != "fuzzy" and any(statement.kind == "sample" for statement in statements):
             raise InputError(last.span, "what follows a `sample` must be `fuzzy`; `return e` makes it so")
-        value = value._replace(distance=value.distance + spent)
-        for span, line, parts, whole in reversed(steps):
-            value = after([line], value._replace(distance=value.distance.without(parts, whole)))
-            value = value._replace(
-                code=origin(span._replace(end=last.span.end) if span.source is last.span.source else span, value.code)
-            )
+        for span, line, leave in reversed(steps):
+            value = after([line], leave(value))
+            value = value._replace(code=origin(span, value.code))
         return value
+
+    def _step(self, scope: Scope, statement: Tree) -> tuple[Scope, str, Leave]:
+        """The scope after a statement, its binding, and what it adds to the rest of the block."""
+        args = statement.args
+        if statement.kind == "unpair":
+            pair, names = self._of_kind(scope, args[2], "pair"), [self.names.fresh(name.data) for name in args[:2]]
+            parts, leave = self.taken_apart(pair, list(zip(names, pair.type.parts, strict=True)))
+            return _bound(scope, args[:2], parts), binding("let", f"({', '.join(names)})", pair.code), leave
+        if statement.kind == "sample":
+            draw, name = self._of_kind(scope, args[1], "fuzzy"), self.names.fresh(args[0].data)
+            scope, line = scope.bind(args[0].data, variable(name, draw.type.parts[0])), binding("mlet", name, draw.code)
+            return scope, line, lambda rest: rest._replace(distance=draw.distance + rest.distance)
+        written, value = self._defined(scope, statement)
+        name = self.names.fresh(written.data)
+        scope = scope.bind(written.data, variable(name, value.type, value.distance))
+        return scope, binding("let", name, self.bindable(value).code), lambda rest: rest
 
     def _defined(self, scope: Scope, statement: Tree) -> tuple[Tree, Value]:
         if statement.kind == "let":
@@ -189,15 +190,7 @@ class Terms(Calls):
         )
 
 
-def _taken_apart(
-    scope: Scope, whole: Value, written: Sequence[Tree], names: Sequence[str], types: Sequence[Type]
-) -> tuple[Scope, list[Variable]]:
-    """The scope with the parts of a pair or a list in it, and their distances."""
-    parts = []
-    for tree, name, type_ in zip(written, names, types, strict=True):
-        distance = whole.distance if type_.higher else ZERO
-        if not type_.higher and not whole.distance.is_zero and (measure := distance_of(name, type_)):
-            parts.append(measure)
-            distance = Index.of(measure)
-        scope = scope.bind(tree.data, variable(name, type_, distance))
-    return scope, parts
+def _bound(scope: Scope, names: Sequence[Tree], values: Sequence[Value]) -> Scope:
+    for name, value in zip(names, values, strict=True):
+        scope = scope.bind(name.data, value)
+    return scope

@@ -5,11 +5,10 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 from typing import TypeAlias
 
-from hoare2.readers.dfuzz.indices import REAL, SENS, SIZE, TYPE, ZERO, Index, TooLarge, Variable
+from hoare2.readers.dfuzz.indices import TYPE, ZERO, Index, TooLarge, Variable
 from hoare2.syntax import limits
 
 _WHOLE, _NUMBERS = ("nat", "int"), ("nat", "int", "exact", "num")
-_INDEX_KINDS = {"nat": SIZE, "list": SIZE, "exact": REAL, "arrow": SENS}
 
 
 class Type:
@@ -21,7 +20,7 @@ class Type:
         self.kind, self.parts, self.index, self.variable = kind, parts, index, variable
         self.higher: bool = kind in ("fuzzy", "arrow") or (kind != "bag" and any(part.higher for part in parts))
         """Its distance is a supremum, which no term computes. Only a type can bound it."""
-        self.plain: bool = kind not in ("fuzzy", *_INDEX_KINDS) and all(part.plain for part in parts)
+        self.plain: bool = kind not in ("nat", "exact", "list", "fuzzy", "arrow") and all(part.plain for part in parts)
         """Every value of its erasure is one of its values."""
         self.ghost: bool = ghost or (kind == "arrow" and parts[0].higher and not index.is_infinite)
         """The function is first given a bound on its argument's distance."""
@@ -67,17 +66,9 @@ class Type:
             for mine, theirs in zip(self.parts, actual.parts, strict=True):
                 mine.match(theirs, unknown, found)
 
-    def outline(self, holes: dict[Variable, Type | Index]) -> Type:
-        """The type with a new variable for each index and each plain part. `holes` gains what they stand for."""
-        if self.plain:
-            holes[variable := Variable(TYPE, "A")] = self
-            return Type("variable", variable=variable)
-        index = self.index
-        if self.kind in _INDEX_KINDS and not index.is_infinite:
-            kind = _INDEX_KINDS[self.kind]
-            holes[variable := Variable(kind, "n" if kind == SIZE else "r")] = index
-            index = Index.of(variable)
-        return self.rebuilt([part.outline(holes) for part in self.parts], index)
+    def variables(self) -> set[Variable]:
+        own = {self.variable} if self.variable else set() if self.index.is_infinite else set(self.index.variables)
+        return own.union(*(part.variables() for part in self.parts))
 
     def __str__(self) -> str:
         parts = [str(part) for part in self.parts]
@@ -87,6 +78,10 @@ class Type:
             return (" -> " if self.index.is_infinite else f" -o[{self.index}] ").join(parts)
         name = self.variable.written if self.variable else self.kind
         return _NOTATION.get(self.kind, name).format(*parts, index=self.index)
+
+
+def standing_for(variable: Variable) -> Type | Index:
+    return Type("variable", variable=variable) if variable.kind == TYPE else Index.of(variable)
 
 
 Instance: TypeAlias = Mapping[Variable, Type | Index]

@@ -6,11 +6,12 @@ arguments and annotations, which the kernel checks: a wrong one can only lose a 
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from hoare2.logic.notation import APPLY, ATOM, OPEN_ENDED
-from hoare2.readers.dfuzz.embedding import Embedding, distance_of
+from hoare2.readers.dfuzz.draft import atom
+from hoare2.readers.dfuzz.embedding import Embedding, distance_of, shares
 from hoare2.readers.dfuzz.indices import REAL, ZERO, Index, Variable
 from hoare2.readers.dfuzz.types import Type
 
@@ -28,12 +29,11 @@ class Value(NamedTuple):
         return self.code if self.level >= level else f"({self.code})"
 
 
+Leave = Callable[[Value], Value]
+
+
 def variable(name: str, type_: Type, distance: Index = ZERO) -> Value:
     return Value(name, ATOM, type_, distance, typed=True)
-
-
-def atom(code: str) -> str:
-    return code if code.replace(".", "").isalnum() else f"({code})"
 
 
 def after(lines: list[str], last: Value) -> Value:
@@ -88,8 +88,36 @@ class Values(Embedding):
             return build(parts)
         named = [variable(self.names.fresh("part"), part.type, part.distance) for part in parts]
         lines = [binding("let", name.code, self.annotated(part).code) for name, part in zip(named, parts, strict=True)]
-        portions = " &&·".join(f"$portion {atom(part.distance.finite())}" for part in parts)
-        return after([*lines, f"⟨have {portions} in⟩"], build(named))
+        one, two = (part.distance for part in parts)
+        division = f"$division ({one.finite()},·{two.finite()})·{atom((one + two).finite())}"
+        return after([*lines, f"⟨have {division} in⟩"], build(named))
+
+    def taken_apart(self, whole: Value, parts: Sequence[tuple[str, Type]]) -> tuple[list[Value], Leave]:
+        """The two parts of a pair or a list, and what a value that is made from them is outside their scope."""
+        if whole.type.higher:
+            return self._shared(whole, parts)
+        measures = [None if whole.distance.is_zero else distance_of(*part) for part in parts]
+        values = [variable(*part, Index.of(m) if m else ZERO) for part, m in zip(parts, measures, strict=True)]
+        return values, lambda body: body._replace(
+            distance=body.distance.without(filter(None, measures), whole.distance)
+        )
+
+    def _shared(self, whole: Value, parts: Sequence[tuple[str, Type]]) -> tuple[list[Value], Leave]:
+        """The type says only that some division of the distance will do, so the body is checked for every one."""
+        w, public = self.names.fresh("shares"), whole.distance.is_zero
+        measures = shares(w)
+        values = [variable(*part, ZERO if public else Index.of(m)) for part, m in zip(parts, measures, strict=True)]
+
+        def leave(body: Value) -> Value:
+            body = after([binding("let", v.code, self.annotated(v).code) for v in values if v.type.higher], body)
+            if public:
+                return body
+            distance = body.distance.without(measures, whole.distance)
+            bound = f"⟨(ghost {w} : real * real |↳{self.divided(w, whole.distance, parts)})⟩"
+            code = f"⟨(⟨fun {w} ->↳{body.code}⟩↵: ⟨Pi {bound}.↳{self.within(body.type, distance)}⟩) _⟩"
+            return Value(code, APPLY, body.type, distance, typed=True)
+
+        return values, leave
 
 
 def _ghosts(type_: Type) -> object:
