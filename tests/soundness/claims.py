@@ -69,7 +69,8 @@ _BUDGETS = [
     ["0", "rate", "rate + 1", "2 * rate + 2"],
 ]
 _RELATIONS = {
-    "bool": [["r<1> = r<2>"]] * 6 + [["false", "r", "r<1> = r<2>", "r<1> => r<2>"], ["r<1> <> r<2>", "r<1> || not r<2>"]],
+    "bool": [["r<1> = r<2>"]] * 6
+    + [["false", "r", "r<1> = r<2>", "r<1> => r<2>"], ["r<1> <> r<2>", "r<1> || not r<2>"]],
     "bools": [["r<1> = r<2>", "fst r<1> = fst r<2>"], ["fst r = snd r", "r<1> = r<2>", "snd r<1> = snd r<2>"]],
     "list": [["r<1> = r<2>", "length r<1> = length r<2>", "length r >= 1"], ["r = $list", "length r >= length $list"]],
     "tree": [["r<1> = r<2>", "weight r<1> <= weight r<2>", "weight r >= 0"]],
@@ -99,9 +100,11 @@ class Claims:
             binder = random.choice([f":: {domain}", f": {domain}", *([":: int | z > 0"] * (domain == "int"))])
             return [f"Pi (z {binder}). {rung}" for rung in self.ladder(result, {**scope, "z": domain})]
         if sort[0] == "C":
-            return [f"C ({rung})" for rung in [*self.ladder("int", scope), "int"]] if sort == "Cint" else [
-                f"C ({rung})" for rung in self.ladder("Mbool", scope)
-            ]
+            return (
+                [f"C ({rung})" for rung in [*self.ladder("int", scope), "int"]]
+                if sort == "Cint"
+                else [f"C ({rung})" for rung in self.ladder("Mbool", scope)]
+            )
         if sort[0] == "M":
             budgets, inner = self.rungs(_BUDGETS, scope), self.ladder(sort[1:], scope)
             if len(inner) > 1 and random.random() < 0.4:
@@ -136,7 +139,7 @@ class Claims:
         return lambda: [f"{opening} : {rung} {ending}" for rung in self.ladder(sort, scope)]
 
     def _body(self, sort, scope, writer=None):
-        return (writer or self.writer).expression(sort, scope, self.random.randint(1, 3))
+        return (writer or self.writer).expression(sort, scope, self.random.choice((1, 1, 2, 2, 2, 3)))
 
     def _plain(self, sort):
         binders, scope = self.binders(sort)
@@ -155,7 +158,13 @@ class Claims:
 
     def _step(self, sort, scope, first, added):
         """A body that makes a recursive call, on `first` and on any further arguments."""
-        call = " ".join(["subject", first, *(f"@{its}" if self.random.random() < 0.3 else name for name, its in list(scope.items())[1:])])
+        call = " ".join(
+            [
+                "subject",
+                first,
+                *(f"@{its}" if self.random.random() < 0.3 else name for name, its in list(scope.items())[1:]),
+            ]
+        )
         inner = {**scope, **added}
         if sort in ("Mbool", "Mint", "Cint") and self.random.random() < 0.6:
             bind = f"{sort[0].lower()}let v = {self.writer.fill([call], sort, inner, 0)} in"
@@ -170,7 +179,9 @@ class Claims:
             return f"match n with 0 -> {base} | j + 1 -> {self._step(sort, scope, 'j', {'j': 'nat'})}"
         if on == "t":
             step = self._step(sort, scope, self.random.choice("ij"), {"i": "tree", "j": "tree"})
-            return f"match t with Leaf h -> {self.writer.expression(sort, {**scope, 'h': 'int'}, 1)} | Node i j -> {step}"
+            return (
+                f"match t with Leaf h -> {self.writer.expression(sort, {**scope, 'h': 'int'}, 1)} | Node i j -> {step}"
+            )
         return f"match l with [] -> {base} | h :: j -> {self._step(sort, scope, 'j', {'h': 'int', 'j': 'list'})}"
 
     def _structural(self, sort):
@@ -184,9 +195,9 @@ class Claims:
         return f"if {test} then {base} else {self._step(sort, scope, self.random.choice(smaller), {})}"
 
     def _measure(self, sort):
-        sort = "int" if sort[0] == "C" or sort in ("loop", "mech", "fn") else sort
+        sort = sort if sort in ("list", "pair", "bool") else "int"
         binders, scope = self.binders(sort, "x")
-        body = self._countdown(sort, scope, ["(x - 1)", "(x - 1)", "(x - 2)", "(x div 2)", "x"])
+        body = self._countdown(sort, scope, ["(x - 1)", "(x - 1)", "(x - 2)", "(x div 2)", "(x div 2)", "x"])
         return self._texts(f"let rec subject {binders}", sort, scope, f"decreases x = {body}")
 
     def _partial(self, _):
@@ -198,14 +209,22 @@ class Claims:
         on = self.random.choice("nlt")
         scope = {on: BINDERS[on][0], "x": "int"}
         binders = f"({on} : {SORTS[scope[on]]}) (x : int{self.random.choice(['', '', ' | x >= 0'])})"
-        step = self.random.choice(["v + 1", "v + h", "v + x", "max v x", "v - 1", "2 * v", "abs v", "v * h", "v + abs h"])
+        step = self.random.choice(
+            ["v + 1", "v + h", "v + x", "max v x", "v - 1", "2 * v", "abs v", "v * h", "v + abs h"]
+        )
         call = f"subject j {self.random.choice(['x', 'x', '(x + 1)', '(x - 1)'])}"
-        cases = {"n": "0 -> B | j + 1 -> let h = j in", "l": "[] -> B | h :: j ->", "t": "Leaf _ -> B | Node i j -> let h = subject i x in"}
+        cases = {
+            "n": "0 -> B | j + 1 -> let h = j in",
+            "l": "[] -> B | h :: j ->",
+            "t": "Leaf _ -> B | Node i j -> let h = subject i x in",
+        }
         base = self.random.choice(["0", "1", "x", "abs x"])
         return binders, scope, f"match {on} with {cases[on].replace('B', base)} let v = {call} in {step}"
 
     def _one_run(self, scope):
-        return self.rungs([ladder for ladder in _ASSERTIONS if not any("<2>" in rung for rung in ladder)] + _BOUNDS, scope)
+        return self.rungs(
+            [ladder for ladder in _ASSERTIONS if not any("<1>" in rung or "<2>" in rung for rung in ladder)] + _BOUNDS, scope
+        )
 
     def _def(self, _):
         binders, scope, body = self._definition()
@@ -214,7 +233,9 @@ class Claims:
     def _lemma(self, _):
         binders, scope, body = self._definition()
         definition, call = f"def g {binders} : int = {body.replace('subject', 'g')}", f"g {' '.join(scope)}"
-        return lambda: [f"{definition}\nlemma subject {binders} : let r = {call} in {rung}" for rung in self._one_run(scope)]
+        return lambda: [
+            f"{definition}\nlemma subject {binders} : let r = {call} in {rung}" for rung in self._one_run(scope)
+        ]
 
 
 _BOUNDS = [["r > 1", "r > 0", "r >= 0", "r >= -2"], ["r = $int", "r > $int", "r >= $int", "r >= min 0 $int"]]

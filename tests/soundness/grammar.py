@@ -51,7 +51,7 @@ IMPLEMENTATIONS = {"leak": "fun q -> mlet c = bernoulli (1/4) in munit (c && q)"
 """No primitive is finite with δ > 0, so this `val` stands for one."""
 
 LEAVES = {
-    "int": ["0", "1", "1", "2", "-1", "rate", "hidden", "two"],
+    "int": [*["0", "1", "1", "2", "-1"] * 2, "rate", "hidden", "two"],
     "nat": ["0", "1", "2"],
     "bool": ["true", "false", "@int > 0", "@int > 0", "@int = @int"],
     "list": ["[]", "[@int]", "[@int, @int]"],
@@ -173,7 +173,9 @@ class Writer:
                 return self.types(sort, scope)
             added = dict(entry.split(":") for entry in (bound or "").split())
             inner = {name: its for name, its in scope.items() if name not in added} | added
-            return self.expression(sort if hole == "T" else hole, inner, depth - (hole != "T" and random.random() < 0.5))
+            return self.expression(
+                sort if hole == "T" else hole, inner, depth - (hole != "T" and random.random() < 0.5)
+            )
 
         return _PIECE.sub(piece, template)
 

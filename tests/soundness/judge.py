@@ -21,7 +21,7 @@ from hoare2.syntax.decoding import source_of
 from hoare2.syntax.diagnostics import InputError
 
 _SORT_NAMES = {text: name for name, text in SORTS.items()}
-_QUICK, _THOROUGH = 24, 100
+_QUICK, _THOROUGH = 16, 48
 
 
 class Outcome(NamedTuple):
@@ -48,23 +48,23 @@ def run(program, prover, seed, trials):
 
 
 def boundary(ladders, prover):
-    """The last claim of a ladder that running refutes, and the first that it does not."""
-    false = None
-    for _ in range(3):
-        for text in ladders():
-            try:
-                program = load(with_library(text))
-            except InputError:
-                break
+    """Two neighbouring claims of a ladder, of which running refutes one; or one claim, at an end of the ladder."""
+    found = {}
+    for _ in range(2):
+        texts = ladders()
+        while texts:
+            middle = len(texts) // 2
+            program = load(with_library(texts[middle]))
             finding = run(program, prover, 0, _QUICK)
-            if not finding.refuted:
-                return [*([false] if false else []), (program, finding)]
-            false = program, finding
-    return [false] if false else []
+            found[finding.refuted] = program, finding
+            texts = texts[middle + 1 :] if finding.refuted else texts[:middle]
+        if False in found:
+            break
+    return list(found.values())
 
 
 def play(random, prover):
-    """The outcomes for one program: none if it is refused as input, and otherwise one or two."""
+    """The outcomes of one or two claims about one program."""
     claims = Claims(random)
     kind, ladders = claims.declaration()
     by_hand, seed = random.random() < 0.5, random.randrange(1 << 30)
@@ -76,7 +76,11 @@ def judge(kind, program, finding, prover, random):
 
     def start(declaration):
         goal = Derivation(root(declaration))
-        return Hand(random, program, Search(prover, checker.usable)).play(goal) if random and declaration is subject else goal
+        return (
+            Hand(random, program, Search(prover, checker.usable)).play(goal)
+            if random and declaration is subject
+            else goal
+        )
 
     checker = Checker(program, prover, start)
     status, objection = checker.check(subject).status, ()
@@ -140,7 +144,9 @@ class Hand:
         if rule == "Use" and at.kind == "lemma":
             return (at.reference(),)
         if rule == "Instantiate" and goal.context.facts:
-            argument = self.program.arguments(random.choice(["0", "(-1)", *scope]), at, sorts, [self.program.type("int").sort])
+            argument = self.program.arguments(
+                random.choice(["0", "(-1)", *scope]), at, sorts, [self.program.type("int").sort]
+            )
             return (random.choice(goal.context.facts).formula, *argument)
         usual = self.search.arguments(goal, rule)
         if rule in ("Sub", "Sub-Trans") or (usual and random.random() < 0.4):

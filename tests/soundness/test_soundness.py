@@ -1,0 +1,55 @@
+"""Whenever the checker says `verified`, running agrees. long.py plays the same game for longer."""
+
+from collections import Counter
+from random import Random
+
+import pytest
+from hypothesis import HealthCheck, Phase, given, seed, settings
+from hypothesis import strategies as st
+from judge import judge, load, play, run
+
+from hoare2.kernel.derivation import Derivation
+from hoare2.proof.search import Search
+from hoare2.proof.threads import deeply
+
+
+def test_no_verified_claim_is_refuted_by_running(prover):
+    counts = Counter()
+
+    @seed(2015)
+    @settings(
+        max_examples=50,
+        database=None,
+        deadline=None,
+        phases=[Phase.generate],
+        suppress_health_check=list(HealthCheck),
+    )
+    @given(st.integers(0, 1 << 32))
+    def agree(number):
+        for outcome in play(Random(number), prover):
+            assert not outcome.objection, outcome.text
+            counts["false" if outcome.false else "not refuted"] += 1
+            counts[outcome.status] += 1
+
+    deeply(agree)
+    claims = counts["false"] + counts["not refuted"]
+    assert claims / 3 < counts["false"] < 2 * claims / 3
+    assert counts["verified"] > claims / 8
+
+
+@pytest.mark.parametrize(
+    ("kind", "text"),
+    [
+        ("plain", "let subject (b :: bool) : M[1/2] (same bool) = respond 1 b"),
+        ("measure", "let rec subject (x :: int) : same int decreases x = subject x"),
+    ],
+)
+def test_a_checker_that_proves_anything_is_caught(prover, monkeypatch, kind, text):
+    def prove(self, node, quick=False):
+        proof = Derivation(node.goal)
+        proof.status = "proved"
+        return proof
+
+    monkeypatch.setattr(Search, "auto", prove)
+    program = load(text)
+    assert deeply(lambda: judge(kind, program, run(program, prover, 0, 8), prover, None)).objection
