@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from hoare2.kernel.goals import Context, Typing
 from hoare2.kernel.rule import Inapplicable, Premises, obligation, require, typing
-from hoare2.logic.binding import fresh, given, project
+from hoare2.logic.binding import fresh, given, names, project
 from hoare2.logic.declarations import claim_of
 from hoare2.logic.positions import BLOCKS, HINTS, Path, replace, sites, strict
 from hoare2.logic.sorts import BOOL, NAT
@@ -64,9 +64,16 @@ def call(goal: Typing) -> tuple[Premises, Type]:
         role = f"the argument `{name}` of `{function}`"
         one, two = context.values(left, right)
         if type_.data == GHOST:
-            require(left.op == right.op == "ghost" and left.args, f"{role} must be a ghost argument")
-            one = two = context.tidy(project(left.args[0], LEFT))
-            premises += obligation(context, meaning(domain, one, two), span, name, f"{role} must have its type")
+            require(left.op == right.op == "ghost", f"{role} must be a ghost argument")
+            if left.args:
+                one = two = context.tidy(project(left.args[0], LEFT))
+                fits = meaning(domain, one, two)
+            else:
+                # `_` is any value that fits. The result is the same for all of them, as the argument is erased.
+                require(name not in names(result.args[1]), f"the type depends on {role}, so it cannot be `_`")
+                one = two = var(fresh(name, names(domain)), domain.sort)
+                fits = make("exists", (arm(one, meaning(domain, one, two)),), BOOL)
+            premises += obligation(context, fits, span, name, f"{role} must have its type")
         elif not is_simple(domain) or busy(context, left) or busy(context, right):
             premises.append(typing(goal, context, left, right, name, type=domain, role=role))
         if type_.data == EQUAL and one is not two:

@@ -45,7 +45,7 @@ class Declaration:
     """Whether it has an instance in each run: a relational `param`, a `relate`, and all that uses one."""
 
     presumed: bool = False
-    """For a lemma of an outside theory: if it is not proved it is assumed, and proofs are said to rest on it."""
+    """Proofs are said to rest on it: a `param` that stands for a primitive, or an outside theory's unproved lemma."""
 
     transparent: bool = False
     """For a `let` without recursion: provers see its body, as if the user had unfolded it."""

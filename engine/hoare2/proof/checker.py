@@ -106,14 +106,19 @@ class Checker:
             return "verified"
         return proof.status if proof and proof.status in ("failed", "admitted") else "unknown"
 
+    def _assumed(self, declaration: Declaration) -> bool:
+        if declaration.presumed and declaration.kind == "lemma":
+            return declaration in self.derivations and self.derivations[declaration].status != "proved"
+        return declaration.presumed or declaration.kind in ASSUMED
+
     def _judge(self, declaration: Declaration) -> Verdict:
         rests_on: set[str] = set()
         blockers: dict[Declaration, None] = {}
         for other in self.uses(declaration):
-            verdict, proof = self.verdict(other), self.derivations.get(other)
+            verdict = self.verdict(other)
             rests_on.update(verdict.rests_on)
             blockers.update(dict.fromkeys(verdict.blockers))
-            if other.kind in ASSUMED or (other.presumed and proof and proof.status != "proved"):
+            if self._assumed(other):
                 rests_on.add(other.name)
             if verdict.status not in ("verified", "blocked"):
                 blockers[other] = None
@@ -129,7 +134,9 @@ class Checker:
     def warnings(self) -> list[InputError]:
         """The reader's warnings, and one at the first parameter or axiom that makes every later proof vacuous."""
         warnings = list(self.program.warnings)
-        assumptions = tuple(d for d in self.program.everything if d.kind in ("param", "axiom"))
+        assumptions = tuple(
+            d for d in self.program.everything if d.kind == "param" or (d.is_statement and self._assumed(d))
+        )
         if assumptions and self.prover.contradictory(assumptions, self.usable):
             counts = range(1, len(assumptions) + 1)
             last = next(assumptions[n - 1] for n in counts if self.prover.contradictory(assumptions[:n], self.usable))

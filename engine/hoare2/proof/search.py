@@ -10,7 +10,14 @@ from hoare2.kernel.goals import SAME_BRANCH, Goal, Obligation, Subtyping, Typing
 from hoare2.kernel.rule import Inapplicable
 from hoare2.logic.declarations import Declaration
 from hoare2.proof.prover import Prover
-from hoare2.proof.strategy import Move, default_arguments, statement_moves, subtyping_moves, typing_moves
+from hoare2.proof.strategy import (
+    Move,
+    default_arguments,
+    logic_may_help,
+    statement_moves,
+    subtyping_moves,
+    typing_moves,
+)
 from hoare2.proof.threads import each
 from hoare2.solvers import Cancelled
 
@@ -97,7 +104,7 @@ class Search:
             return self._best([_first(node, [move]) for move in statement_moves(goal)], quick) or node
         if isinstance(goal, Subtyping):
             structural = _first(node, subtyping_moves(goal))
-            if compare and structural.rule in ("Sub-Prod", "Sub-List") and not goal.upper.sort.holds("M", "C"):
+            if compare and logic_may_help(goal, structural.rule):
                 return self._best([structural, node.apply("Fun-Sub")], quick) or node
             return structural
         if _parted(goal) and (absurd := self.auto(node.apply("Absurd"), quick=True)).status == "proved":

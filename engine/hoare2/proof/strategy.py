@@ -180,6 +180,13 @@ def subtyping_moves(goal: Subtyping) -> Iterator[Move]:
     yield "Fun-Sub", ()
 
 
+def logic_may_help(goal: Subtyping, rule: str | None) -> bool:
+    """Whether Fun-Sub can succeed where this structural rule does not."""
+    if rule == "Sub-M" and is_simple(goal.lower):
+        return any(term.op == "holds" for term in subterms(*(fact.formula for fact in goal.context.facts)))
+    return rule in ("Sub-Prod", "Sub-List") and not goal.upper.sort.holds("M", "C")
+
+
 def statement_moves(goal: Obligation) -> list[Move]:
     """The ways to prove a lemma or a `have`. With none, it goes to the solvers as it is."""
     if goal.label not in ("lemma", "have"):
