@@ -60,7 +60,7 @@ _SYNTAX = {
     r"\bcase\b.*‸(with\b|->)": "it is written `match e with | p -> e`",
     r"\bwhen\b[^|>]*‸|‸(when|as)\b": "a pattern has no `when` or `as`; use `if` or `let` in its arm",
     r"‸if\b((?!\bthen\b).)*\belse\b|\bif\b((?!\bthen\b).)*‸:": "a conditional is written `if c then a else b`",
-    r"\bM_?(\{‸|\[[^]]*\]‸\[)": "a distribution's type is written `M[eps, delta] T`",
+    r"\bM_?(\{[^:]*‸|\[[^]]*\]‸\[)": "a distribution's type is written `M[eps, delta] T`",
     r"'\w+\s+‸(list|option)\b|\btype\s+‸\(?'|\b[Ll]ist(‸<|\[[^]]*\]\s*‸)": "a type's name comes first, as in `list 'a`",
     r"\btype\b.*\{.*‸;": "there are no records; use a tuple, or a datatype with one constructor",
     r"\{\s*\w+\s*‸\||\{[^|{}]*‸\}": "a refinement is written `{x :: real | x > 0}`",
