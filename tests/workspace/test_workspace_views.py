@@ -27,7 +27,7 @@ def test_a_failed_side_condition(opened, auction):
     assert view.why == "Case follows both runs into one branch, so they must take the same one."
     assert view.figure[-2].endswith("─ Case")
     assert commands_of(desk)[0] == "apply ACase"
-    values = {row.name: row.values for row in context_view(desk).variables}
+    values = dict(context_view(desk).counterexample)
     assert values["bid"][0] == values["value"][0] != values["bid"][1]
     assert values["price"][0] == values["price"][1]
 
@@ -157,3 +157,11 @@ def test_a_blocked_declaration_points_to_what_blocks_it(opened, auction):
 
 def test_contradictory_parameters_are_warned_of(opened):
     assert "contradictory" in opened("param (x : real | x > 1 && x < 0)\nlet f : int = 1").do("status")
+
+
+def test_no_unfolding_is_suggested_where_the_body_would_not_help(opened):
+    desk = opened(
+        "let near (x :: real) : {y :: real | abs (y<1> - y<2>) = abs (x<1> - x<2>)} = x + 1\n"
+        "let f (x :: real | abs (x<1> - x<2>) <= 2) : M[1] (same real) = lap 1 (near x)"
+    )
+    assert commands_of(desk) == ["edit"]

@@ -23,8 +23,12 @@ class VariableRow(NamedTuple):
     name: str
     text: str
     added: bool = False
-    values: tuple[str, ...] = ()
-    """In the counterexample: run 1 and run 2."""
+
+
+class ValueRow(NamedTuple):
+    name: str
+    values: tuple[str, str]
+    """In run 1 and in run 2; empty for a run that the counterexample says nothing of."""
 
 
 class FactRow(NamedTuple):
@@ -46,6 +50,7 @@ class LedgerRow(NamedTuple):
 class ContextView(NamedTuple):
     variables: list[VariableRow]
     facts: list[FactRow]
+    counterexample: list[ValueRow]
     budget: str
     ledger: list[LedgerRow]
     used: tuple[str, ...] | None
@@ -80,8 +85,6 @@ def context_view(workspace: Viewpoint, place: Place | None = None, containing: s
         VariableRow(name, notation.binding(binding, context), name not in before.variables)
         for name, binding in context.variables.items()
     ]
-    if found:
-        variables = list(_valued(variables, found.values))
     facts = [
         FactRow(d.name, notation.term(part, context), f"the type of the parameter {d.name}")
         for d in parameters
@@ -96,6 +99,7 @@ def context_view(workspace: Viewpoint, place: Place | None = None, containing: s
     return ContextView(
         [variable for variable in variables if wanted in variable.text.casefold()],
         [fact for fact in facts if wanted in f"{fact.name} {fact.text} {fact.reason}".casefold()],
+        [row for row in _run_beside_run(found.values if found else {}) if wanted in row.name.casefold()],
         *_ledger(context, derivation.at(rule_path(derivation, place.path, "BindM")).goal, notation),
         used,
     )
@@ -106,15 +110,10 @@ def _parameter(declaration: Declaration, notation: Notation) -> str:
     return f"{declaration.name} {colon} {show_sort(declaration.claim.sort, notation.unicode)}"
 
 
-def _valued(variables: list[VariableRow], values: Mapping[str, str]) -> Iterator[VariableRow]:
-    """The rows with their values, then one for each other name that the counterexample gives a value."""
-    rows = {variable.name: variable for variable in variables}
-    for key in values:
-        name = key.removesuffix("<1>").removesuffix("<2>")
-        rows.setdefault(name, VariableRow(name, name))
-    for name, variable in rows.items():
-        pair = tuple(values.get(f"{name}<{run}>", values.get(name, "")) for run in (1, 2))
-        yield variable._replace(values=pair) if any(pair) else variable
+def _run_beside_run(values: Mapping[str, str]) -> Iterator[ValueRow]:
+    for name in dict.fromkeys(key.removesuffix("<1>").removesuffix("<2>") for key in values):
+        one, two = (values.get(f"{name}<{run}>", values.get(name, "")) for run in (1, 2))
+        yield ValueRow(name, (one, two))
 
 
 def _ledger(context: Context, judgment: Goal, notation: Notation) -> tuple[str, list[LedgerRow]]:

@@ -93,7 +93,7 @@ def context(view: ContextView) -> Iterator[str]:
         yield from _indented(table([("draw", "line", "cost", "left"), *draws]))
     if view.used is not None:
         yield f"the proof used: {', '.join(view.used) or 'no fact'}"
-    if values := [(f"  {variable.name}", *variable.values) for variable in view.variables if variable.values]:
+    if values := [(f"  {name}", *pair) for name, pair in view.counterexample]:
         yield from table([("counterexample", "run 1", "run 2"), *values])
 
 

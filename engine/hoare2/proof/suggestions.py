@@ -38,7 +38,8 @@ def suggestions(workspace: Viewpoint, place: Place) -> Iterator[Suggestion]:
         yield Suggestion("step", "send it to the solvers" if solves else "apply the rule that search would")
         yield Suggestion("auto", "let search finish it")
     elif isinstance(node.goal, Obligation):
-        yield from _for_obligation(workspace, node, node.goal)
+        moves = list(_for_obligation(workspace, node, node.goal))
+        yield from moves or [Suggestion("edit", "change the program or its type")] * (node.status == "failed")
 
 
 def _for_obligation(workspace: Viewpoint, node: Derivation, goal: Obligation) -> Iterator[Suggestion]:
@@ -65,13 +66,16 @@ def _nameable(workspace: Viewpoint, node: Derivation, declaration: Declaration) 
 
 def _unfoldings(workspace: Viewpoint, node: Derivation, formulas: list[Term]) -> Iterator[Suggestion]:
     depths = dict(node.goal.context.unfolding)
+    notes = [note for attempt in node.attempts if attempt.counterexample for note in attempt.counterexample.notes]
     opened = [declaration.body for declaration in depths if declaration.body]
     for declaration in mentioned(*formulas, *opened):
         name, depth = declaration.name, depths.get(declaration, 0)
         if not declaration.body or not _nameable(workspace, node, declaration):
             continue
         if declaration.kind != "def" and not depth and not declaration.transparent:
-            if not declaration.claim.sort.holds("M", "C"):
+            # A counterexample that holds with the body in view does not blame the function.
+            blamed = node.status != "failed" or any(f"`{name}` is known only" in note for note in notes)
+            if blamed and not declaration.claim.sort.holds("M", "C"):
                 yield Suggestion(f"hint unfold {name}", f"the solvers know `{name}` by its type alone")
         elif declaration.recursion and node.status == "unknown" and depth < DEEPEST_UNFOLDING:
             deeper = min(max(_DEEPER, 2 * depth), DEEPEST_UNFOLDING)
