@@ -9,7 +9,7 @@ from itertools import islice
 
 from hoare2.logic.binding import rewrite
 from hoare2.logic.sorts import BOOL, INT, NAT, NUMBERS, REAL, Sort
-from hoare2.logic.terms import FALSE, TRUE, Term, arm, con, equal, fun, if_, make, number, subterms, var
+from hoare2.logic.terms import FALSE, TRUE, Term, app, arm, con, equal, fun, if_, make, number, subterms, var
 from hoare2.semantics.display import show_value
 from hoare2.semantics.domains import is_abstract
 from hoare2.semantics.truth import Undecided
@@ -19,7 +19,7 @@ Sizes = Mapping[str, int]
 """How many values each abstract type has, by name, where that is not two."""
 
 ROUNDEST = tuple(map(Fraction, ("0", "1", "2", "3", "1/2")))
-_ROUND = tuple(map(Fraction, ("0", "1", "2", "-1", "1/2", "3", "-2", "4", "1/4", "10")))
+_ROUND = tuple(map(Fraction, ("0", "1", "2", "-1", "1/2", "3", "-2", "4", "1/4", "10", "100", "1/100")))
 _MOST_VALUES = 24
 _MOST_CONSTANTS = 6
 
@@ -108,7 +108,9 @@ class Candidates:
         constants = self(sort, depth)[:3]
         arguments = [x for x in variables if x.sort.fits(sort)]
         arguments += [make("real", (x,), REAL) for x in variables if sort == REAL and x.sort in (NAT, INT)]
-        yield from (*constants[:1], *arguments, *constants[1:])
+        functions = [f for f in variables if f.sort.head == "->" and f.sort.args[1] == sort and is_data(f.sort.args[0])]
+        calls = [app(f, argument) for f in functions for argument in self(f.sort.args[0], depth)[:2]]
+        yield from (*constants[:1], *arguments, *calls, *constants[1:])
         for x in variables if len(constants) > 1 else ():
             for pivot in self(x.sort, depth)[:1] if is_data(x.sort) else ():
                 test = x if x.sort == BOOL else make("<=", (x, pivot), BOOL) if x.sort in NUMBERS else equal(x, pivot)
@@ -159,14 +161,26 @@ def _by_total(limits: Sequence[int]) -> Iterator[tuple[int, tuple[int, ...]]]:
     return ((total, ranks) for total in totals for ranks in summing(total, limits))
 
 
+def _plus(left: Term, right: Term, sort: Sort) -> Term:
+    """`x - 2 * y` rather than `x + -2 * y`."""
+    factor, *rest = right.args if right.op == "*" else (right,)
+    if factor.op != "lit" or factor.data >= 0:
+        return make("+", (left, right), sort)
+    positive = number(-factor.data, factor.sort)
+    amount = positive if not rest else rest[0] if factor.data == -1 else make("*", (positive, *rest), right.sort)
+    return make("-", (left, amount), sort)
+
+
 def plain(normal: Term) -> Term:
     """A normal form in the operators of the source language. The field of another constructor is a fixed value."""
 
     def change(term: Term) -> Term:
         if term.op == "ite":
-            return if_(*term.args)
+            condition, then, otherwise = term.args
+            clipped = condition.op == "<=" and condition.args == (otherwise, then)
+            return make("max", (otherwise, then), term.sort) if clipped else if_(condition, then, otherwise)
         if term.op == "+":
-            return reduce(lambda left, right: make("+", (left, right), term.sort), term.args)
+            return reduce(lambda left, right: _plus(left, right, term.sort), term.args)
         if term.op not in ("is", "field") or term.args[0].sort.is_tuple:
             return term
         value, constructor = term.args[0], term.data if term.op == "is" else term.data[0]

@@ -3,23 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 
 from hoare2.kernel.calls import Agreement
 from hoare2.kernel.derivation import Counterexample
 from hoare2.kernel.goals import SAME_BRANCH, Context
 from hoare2.logic.binding import applied
-from hoare2.logic.declarations import value_of
+from hoare2.logic.declarations import Declaration, value_of
 from hoare2.logic.printer import show, show_sort
 from hoare2.logic.promises import parameters
 from hoare2.logic.terms import FALSE, RUNS, ZERO, Term, conjuncts, spine, subterms
 from hoare2.refutation.candidates import is_data
 from hoare2.refutation.constraints import GOAL, Case, Constraint
-from hoare2.refutation.judge import Judge
+from hoare2.refutation.judge import STEPS, Judge
 from hoare2.refutation.opacity import restored
 from hoare2.refutation.system import Assignment
 from hoare2.semantics.confirmation import binder_names
 from hoare2.semantics.display import show_value
 from hoare2.semantics.domains import is_abstract
+from hoare2.semantics.evaluator import Evaluator
+from hoare2.semantics.truth import Undecided
 
 Phrase = Callable[[Term, Context], str]
 """A term as the report words it."""
@@ -45,9 +48,9 @@ class Explanation:
         ]
         case = failing[0] if failing else None
         notes = [*(self._violation(case) if case else ()), *self._disagreements(), *self._opaque(), *self._domains()]
-        notes = [note.replace("....", "...") for note in notes]
+        sentences = tuple(note.replace("....", "...") for note in (*notes, *confirmation))
         values = dict(self._values(case))
-        return Counterexample(values, bool(confirmation), case and case.conjunct, (*notes, *confirmation))
+        return Counterexample(values, bool(confirmation), case and case.conjunct, sentences)
 
     def _text(self, term: Term) -> str | None:
         """The value of a term; None where it is code that the program builds, or cannot be computed."""
@@ -146,12 +149,22 @@ class Explanation:
 
     def _opaque(self) -> Iterator[str]:
         for declaration in dict.fromkeys(spine(call)[0].data.declaration for call in self._system.calls.values()):
-            name = f"`{declaration.name}`"
-            if declaration is self._context.declaration:
-                yield f"A recursive call of {name} is known only by its type, which allows these results."
-            else:
-                advice = f" `unfold {declaration.name}` shows the proof its body." if declaration.body else ""
-                yield f"{name} is known only by its type, which allows these results.{advice}"
+            own = declaration is self._context.declaration
+            subject = f"In its own proof, `{declaration.name}`" if own else f"`{declaration.name}`"
+            advice = f" `unfold {declaration.name}` shows the proof its body." if declaration.body and not own else ""
+            yield f"{subject} is known only by its type, which allows these results{self._really(declaration)}.{advice}"
+
+    def _really(self, declaration: Declaration) -> str:
+        """The first call at which the function, when it is run, gives something else."""
+        judge, chosen = self._judge, self._chosen
+        evaluator = Evaluator(judge.oracle(chosen), judge.domains, STEPS)
+        for variable, call in self._system.calls.items():
+            values = {key: judge.variable(key, chosen) for key in call.free}
+            if spine(call)[0].data.declaration is declaration and None not in values.values():
+                with suppress(Undecided):
+                    if (result := show_value(evaluator.evaluate(call, values))) != self._text(variable):
+                        return f", though {self._named(variable, 'one call')} really gives {result}"
+        return ""
 
     def _domains(self) -> Iterator[str]:
         formulas = [constraint.formula for constraint in self._system.constraints]

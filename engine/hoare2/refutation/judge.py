@@ -18,14 +18,14 @@ from hoare2.semantics.evaluator import Evaluator, Oracle
 from hoare2.semantics.truth import Undecided
 from hoare2.semantics.values import Atom, Formula, Value
 
-_STEPS = 4000
+STEPS = 5000
 _STEPS_PER_EFFORT = 10
 _EFFORT_OF_A_QUERY = 100
 
 
 class _Veiled(Evaluator):
     def __init__(self, oracle: Oracle, domains: Domains, opaque: frozenset[Declaration]) -> None:
-        super().__init__(oracle, domains, _STEPS)
+        super().__init__(oracle, domains, STEPS)
         self._opaque = opaque
 
     def value_of(self, reference: Reference, side: int = LEFT) -> Value:

@@ -27,7 +27,7 @@ from hoare2.solvers.sexpressions import SExpression
 _DEPTHS = (1, 2, 4, 12)
 """Bounds on the length of a list or the height of a tree, tried in turn."""
 
-_MODELS_PER_QUERY = 3
+_MODELS_PER_QUERY = 2
 _MOST_PARTS = 400
 _PRECISION = 10**6
 
@@ -44,11 +44,13 @@ def models(system: System, problem: Problem, ask: Ask, numbers: Sequence[Fractio
     """Small and round ones first. To go on after a model is to reject it."""
     for depth in _DEPTHS:
         theory = _theory(system, problem, depth + 1)
+        # The last instances add calls of their own, to which no hypothesis was applied. Those give no rows.
+        functions = set(system.unknowns)
+        calls = [t for t in theory.atoms if t.op == "app" and t.args[0] in functions and is_data(t.sort)]
+        theory.instantiate()
         formulas, inputs = list(theory.assertions), [x for x in system.unknowns if is_data(x.sort)]
         if ask(Request(Script(formulas).text, "glance")).result == "unsat":
             return
-        functions = set(system.unknowns)
-        calls = [t for t in theory.atoms if t.op == "app" and t.args[0] in functions and is_data(t.sort)]
         logarithms = [t for t in theory.atoms if t.op == "app" and _transcendental(t.args[0])]
         operands = [arg for call in (*calls, *logarithms) for arg in call.args[1:] if is_data(arg.sort)]
         wanted = list(dict.fromkeys([*inputs, *calls, *logarithms, *operands]))
@@ -115,7 +117,11 @@ def _bounds(inputs: list[Term], ground: list[Term], depth: int, numbers: Sequenc
     roundest = [_among(x, of_sort(ROUNDEST if x.sort == REAL else small, x.sort)) for x in numeric]
     rounded = [_among(x, of_sort(numbers if x.sort == REAL else small, x.sort)) for x in numeric]
     whole = [limit for limit, x in zip(rounded, numeric, strict=True) if x.sort != REAL]
-    tiers = ([*few, *roundest], [*few, *rounded], [*few, *whole], [])
+    # A function from numbers to anything else has no smooth completion, so it had best be constant.
+    calls = [term for term in inputs if term.op == "app" and term.sort not in NUMBERS]
+    firsts = {call.args[0]: call for call in calls if all(arg.sort in NUMBERS for arg in call.args[1:])}
+    level = [same(call, firsts[call.args[0]]) for call in calls if call.args[0] in firsts]
+    tiers: tuple[list[Term], ...] = ([*few, *roundest, *level], [*few, *roundest], [*few, *rounded], [*few, *whole], [])
     return list(dict.fromkeys(conjoin(*shaped, *limits) for limits in tiers))
 
 

@@ -18,26 +18,42 @@ from hoare2.refutation.running import confirmation
 from hoare2.refutation.search import shrunk, solutions
 from hoare2.refutation.system import Assignment, System
 from hoare2.refutation.tables import completions
-from hoare2.solvers import Request
+from hoare2.solvers import Answer, Request
 
 _EFFORT = 4000
 """For one search, in the judge's units: a tenth of a second or so."""
 
 _MOST_MODELS = 8
+_MOST_UNDECIDED = 4
 _RUNS_TO_CONFIRM = 6
 
 
 def refute(problem: Problem, ask: Ask, phrase: Phrase) -> Counterexample | None:
     """Values that meet the hypotheses of the obligation and not its goal; None if none are found."""
-    found = _best(System(problem.obligation), problem, ask)
+    found = _best(System(problem.obligation), problem, _rationed(ask))
     if not found and (opaque := opaque_globals(problem.obligation)):
-        found = _best(System(problem.obligation, opaque), problem, ask)
+        found = _best(System(problem.obligation, opaque), problem, _rationed(ask))
         if found and _follows_from_types(problem, ask):
             return None
     if not found:
         return None
     judge, chosen, confirming = found
     return Explanation(judge, chosen, phrase).counterexample(confirming)
+
+
+def _rationed(ask: Ask) -> Ask:
+    """A solver that keeps running out of resources, or out of time once, is left for the attempts at a proof."""
+    undecided: list[Answer] = []
+
+    def rationed(request: Request) -> Answer:
+        if len(undecided) >= _MOST_UNDECIDED or any(a.result == "error" or a.reason == "timeout" for a in undecided):
+            return undecided[-1]
+        answer = ask(request)
+        if answer.result not in ("sat", "unsat"):
+            undecided.append(answer)
+        return answer
+
+    return rationed
 
 
 def _follows_from_types(problem: Problem, ask: Ask) -> bool:

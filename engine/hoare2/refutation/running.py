@@ -7,20 +7,18 @@ from collections.abc import Mapping
 from hoare2.logic.promises import parameters
 from hoare2.logic.terms import BARE, RUNS, Term, Variable, instances, var
 from hoare2.logic.types import Type, meaning
-from hoare2.refutation.judge import Judge
+from hoare2.refutation.judge import STEPS, Judge
 from hoare2.refutation.system import Assignment
 from hoare2.semantics.confirmation import binder_names, confirm
 from hoare2.semantics.evaluator import Evaluator
 from hoare2.semantics.values import Environment, Value
-
-_STEPS = 5000
 
 
 class _Certifying(Evaluator):
     """Where it cannot tell that an input has its type or that an axiom holds, a solver's proof will do."""
 
     def __init__(self, judge: Judge, chosen: Assignment) -> None:
-        super().__init__(judge.oracle(chosen), judge.domains, _STEPS)
+        super().__init__(judge.oracle(chosen), judge.domains, STEPS)
         self._judge, self._chosen = judge, chosen
 
     def truth(self, formula: Term, values: Mapping[Variable, Value] | None = None) -> bool | None:

@@ -6,7 +6,6 @@ from collections.abc import Generator, Iterator, Mapping, Sequence
 from fractions import Fraction
 from math import ceil, floor
 
-from hoare2.logic.binding import rewrite
 from hoare2.logic.sorts import BOOL
 from hoare2.logic.terms import Term, subterms
 from hoare2.refutation.candidates import ROUNDEST, Candidates, of_sort, size
@@ -42,7 +41,8 @@ def solutions(judge: Judge, pools: Mapping[Term, Sequence[Term]], effort: int) -
                 yield dict(chosen)
             return blame[doubtful] if doubtful else constrained
         unknown, conflict, tried = unknowns[level], 0, 0
-        for chosen[unknown] in pools[unknown]:
+        for candidate in pools[unknown]:
+            chosen[unknown] = candidate
             if judge.effort > limit:
                 return 0
             if broken := next((c for c in due[level + 1] if not judge.possible(c, chosen)), None):
@@ -77,10 +77,15 @@ def shrunk(judge: Judge, chosen: Assignment, candidates: Candidates, effort: int
 
 def _simplifications(chosen: Assignment, candidates: Candidates) -> Iterator[Assignment]:
     for unknown, value in chosen.items():
-        parts = [part for part in value.args if value.op == "con" and part.sort == value.sort]
-        for smaller in (*candidates(unknown.sort)[:12], *parts):
+        for smaller in candidates(unknown.sort)[:12]:
             if size(smaller) < size(value):
                 yield {**chosen, unknown: smaller}
+        # A part may give way to one of its own parts: a list to its tail, a conditional to a branch.
+        for part in subterms(value):
+            inner = [arm.args[1] for arm in part.args[1:]] if part.op == "match" else part.args
+            for smaller in inner if part.op not in ("arm", "fun") else ():
+                if smaller.sort == part.sort:
+                    yield {**chosen, unknown: _replaced(value, part, smaller)}
     # A number may have to change wherever it occurs, or in one unknown alone.
     for unknowns in (list(chosen), *([unknown] for unknown in chosen)):
         for old in subterms(*(chosen[unknown] for unknown in unknowns)):
@@ -89,7 +94,10 @@ def _simplifications(chosen: Assignment, candidates: Candidates) -> Iterator[Ass
 
 
 def _replaced(term: Term, old: Term, new: Term) -> Term:
-    return rewrite(term, lambda part: new if part is old else part)
+    if term is old or not term.args:
+        return new if term is old else term
+    kept = int(term.op == "arm")
+    return term.with_args([*term.args[:kept], *(_replaced(arg, old, new) for arg in term.args[kept:])])
 
 
 def _rounder(value: Fraction) -> list[Fraction]:

@@ -13,8 +13,6 @@ from hoare2.logic.terms import Term, conjoin, equal, if_, make, number
 from hoare2.refutation.candidates import Candidates, function, is_data, plain, signature, size
 from hoare2.semantics.values import Value
 
-_MOST_PATCHED = 6
-
 
 class Row(NamedTuple):
     """Closed terms, for the arguments that are data."""
@@ -47,7 +45,7 @@ def completions(sort: Sort, rows: Sequence[Row], candidates: Candidates, value: 
 
     joined = [_through(read, rows, joining) for joining in (_line, _ramps, _steps)]
     bases = [*(row.result for row in rows), *candidates.bodies(read, result)]
-    bodies = [*sorted(map(patched, dict.fromkeys(bases)), key=size)[:_MOST_PATCHED], *map(patched, joined)]
+    bodies = map(patched, dict.fromkeys([*bases, *joined]))
     return [function(variables, body) for body in sorted(dict.fromkeys(bodies), key=size)]
 
 
