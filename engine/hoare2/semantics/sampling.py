@@ -24,7 +24,7 @@ from hoare2.semantics.values import Value
 RISK = 1e-6
 """The chance, at most, that all the tests of one search together accuse a true claim."""
 
-_STEPS_A_DRAW = 12
+_STEPS_A_DRAW = 6
 """A program that takes more steps than this gets fewer draws."""
 
 
