@@ -8,7 +8,7 @@ from rich.text import Text
 from hoare2_tui.explorer.appearance import Ascii, first_theme, has_unicode
 from hoare2_tui.explorer.editor import editor_command
 from hoare2_tui.explorer.highlighting import colours
-from hoare2_tui.explorer.panes import wrapped
+from hoare2_tui.explorer.lines import wrapped
 from hoare2_tui.explorer.picker import programs
 
 

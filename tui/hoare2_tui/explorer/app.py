@@ -60,7 +60,15 @@ class Explorer(App[None]):
             await super().on_event(event)
         elif isinstance(self.focused, Input) and event.is_printable and event.character:
             self.focused.replace(event.character, *self.focused.selection)
-        elif active := self.screen.active_bindings.get(event.key):
+        elif event.key.startswith("alt+") and not isinstance(self.focused, Input):
+            # A terminal spells Alt as Esc, so this is also how Esc and a quick key after it arrive.
+            await self._press("escape")
+            await self._press(event.key.removeprefix("alt+"))
+        else:
+            await self._press(event.key)
+
+    async def _press(self, key: str) -> None:
+        if active := self.screen.active_bindings.get(key):
             await self.run_action(active.binding.action, active.node)
             await self.screen._mounted_event.wait()
 

@@ -6,9 +6,9 @@ from collections.abc import Iterable
 
 from rich.style import Style
 from rich.text import Text
-from textual.strip import Strip
 
 from hoare2_tui.explorer.appearance import KEY
+from hoare2_tui.explorer.lines import BLANK, inert
 from hoare2_tui.explorer.panes import Pane
 
 
@@ -17,17 +17,16 @@ class Bar(Pane, can_focus=False):
 
     def __init__(self, id: str, left: Text | None = None) -> None:
         super().__init__(id=id)
-        self.left, self.right = left or Text(), Text()
+        self.count, self._left, self._right = 1, left or BLANK, BLANK
 
-    def show(self, left: Text, right: Text | None = None) -> None:
-        if (left, right or Text()) != (self.left, self.right):
-            self.left, self.right = left, right or Text()
-            self.refresh()
+    def show(self, left: Text, right: Text) -> None:
+        self._left, self._right = left, right
+        self.paint()
 
-    def render_line(self, y: int) -> Strip:
-        line = self.left.copy()
-        line.truncate(max(1, self.size.width - self.right.cell_len - bool(self.right)), overflow="ellipsis", pad=True)
-        return self.strip(Text.assemble(line, " ", self.right)).crop_extend(0, self.size.width, self.rich_style)
+    def line(self, index: int) -> Text:
+        line = inert(self._left).copy()
+        line.truncate(max(1, self.room.width - self._right.cell_len - 1), overflow="ellipsis", pad=True)
+        return Text.assemble(line, " ", self._right)
 
 
 def clickable(text: Text, action: str) -> Text:

@@ -24,7 +24,7 @@ from hoare2_tui.explorer.background import Job
 from hoare2_tui.explorer.bars import Bar
 from hoare2_tui.explorer.driver import Driver
 from hoare2_tui.explorer.outline import Fold
-from hoare2_tui.explorer.panes import ListPane, PagePane
+from hoare2_tui.explorer.panes import ListPane, Note, PagePane
 from hoare2_tui.explorer.source import SourcePane
 from hoare2_tui.explorer.tree import TreePane
 
@@ -47,8 +47,7 @@ class Board(Screen[None]):
         self._inquiry: tuple[Derivation, Job] | None = None
         label = lru_cache(4096)(lambda node, notation: pages.label(row(node, notation)))
         self._header, self._footer = Bar("header"), Bar("footer")
-        self._problem, self._status = PagePane(id="problem"), PagePane(id="status")
-        self._problem.can_focus = self._status.can_focus = False
+        self._problem, self._status = Note(id="problem"), Note(id="status")
         self.declarations = ListPane("Declarations", "declarations", self._declaration_moved, self._declaration_chosen)
         self.derivation = TreePane(lambda node: label(node, workspace.notation), self._node_moved)
         self.source, self.goal, self.context = SourcePane(), PagePane("Goal", "goal"), PagePane("Context", "context")
@@ -123,8 +122,9 @@ class Board(Screen[None]):
     def redraw(self) -> None:
         self._changed, workspace = False, self.workspace
         self._show_status()
-        self._problem.display = bool(workspace.error)
-        self._problem.show(lambda width: self._refusal())
+        if workspace.error or self._problem.display:
+            self._problem.display = bool(workspace.error)
+            self._problem.show(lambda width: self._refusal())
         if not workspace.derivations:
             self._show_nothing()
             return
@@ -170,6 +170,6 @@ class Board(Screen[None]):
     def _show_status(self) -> None:
         self._busy = bool(self.driver.jobs)
         self._header.show(status.verdicts(self.workspace), status.settings(self.workspace))
-        self._footer.show(*status.footer(self.workspace, self.playing, self.size.width))
+        self._footer.show(*status.footer(bool(self.workspace.playback), self.playing, self.size.width))
         line = status.progress(self.driver.jobs, self._message) or self._message or status.advice(self.workspace)
         self._status.show(lambda width: [line])

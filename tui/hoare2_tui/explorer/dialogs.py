@@ -17,7 +17,8 @@ from textual.screen import ModalScreen
 from hoare2.syntax.diagnostics import harmless
 from hoare2_tui.explorer.appearance import FAINT, HEADING
 from hoare2_tui.explorer.background import Job
-from hoare2_tui.explorer.panes import ListPane, Page, PagePane
+from hoare2_tui.explorer.lines import Page
+from hoare2_tui.explorer.panes import ListPane, PagePane
 
 
 def _waiting(width: int) -> list[Text]:

@@ -10,7 +10,7 @@ from rich.text import Text
 from hoare2.proof.actions import HINTS
 from hoare2.proof.commands import COMMANDS
 from hoare2_tui.explorer.appearance import HEADING, legend
-from hoare2_tui.explorer.pages import BLANK, glossary
+from hoare2_tui.explorer.lines import BLANK, glossary
 
 
 class Key(NamedTuple):

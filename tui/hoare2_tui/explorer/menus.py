@@ -13,8 +13,8 @@ from hoare2.proof.workspace import Place, Workspace
 from hoare2_tui.explorer.appearance import ERROR, FAINT, HEADING
 from hoare2_tui.explorer.dialogs import Choice
 from hoare2_tui.explorer.highlighting import code
-from hoare2_tui.explorer.pages import BLANK, attempts, figure
-from hoare2_tui.explorer.panes import hanging
+from hoare2_tui.explorer.lines import BLANK, hanging
+from hoare2_tui.explorer.pages import attempts, figure
 
 Run = Callable[[str], object]
 _PATIENCE = 6

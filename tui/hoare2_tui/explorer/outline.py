@@ -12,6 +12,7 @@ from hoare2.kernel.derivation import Derivation, Path
 from hoare2.proof.places import continues
 
 _GUIDES = 24  # levels of guide lines that a row remembers
+_UNDER = {"├ ": "│ ", "└ ": "  ", "": ""}
 
 
 class Fold:
@@ -46,11 +47,11 @@ class Outline:
     def __init__(self, root: Derivation, folds: Fold) -> None:
         self.root, self.folds = root, folds
         self.rows: list[Row] = []
-        self._children: dict[tuple[int, int], int] = {}
+        self._row_of: dict[Derivation, int] = {}
         pending: list[tuple[Derivation, Fold | None, int, int, int, str, str]] = [(root, folds, -1, 0, 0, "", "")]
         while pending:
             node, fold, parent, premise, depth, guides, joint = pending.pop()
-            here = self._children[parent, premise] = len(self.rows)
+            here = self._row_of[node] = len(self.rows)
             if not node.premises:
                 self.rows.append(Row(node, parent, premise, depth, guides + joint, None))
                 continue
@@ -59,7 +60,7 @@ class Outline:
             opened = fold.opened if fold and fold.opened is not None else node.status != "proved" or parent < 0
             self.rows.append(Row(node, parent, premise, depth, guides + joint, opened if sides or joint else None))
             below = fold.below if fold else {}
-            guides = (guides + {"├ ": "│ ", "└ ": "  ", "": ""}[joint])[-2 * _GUIDES :]
+            guides = (guides + _UNDER[joint])[-2 * _GUIDES :]
             if spine and (opened or not joint):
                 pending.append((node.premises[-1], below.get(sides), here, sides, depth, guides, ""))
             for index in reversed(range(sides if opened else 0)):
@@ -75,12 +76,12 @@ class Outline:
 
     def nearest(self, path: Path) -> tuple[int, Path]:
         """The last row on the way to a node, and the part of the path that is folded under it."""
-        row = 0
+        node = self.root
         for taken, index in enumerate(path):
-            if (row, index) not in self._children:
-                return row, path[taken:]
-            row = self._children[row, index]
-        return row, ()
+            if node.premises[index] not in self._row_of:
+                return self._row_of[node], path[taken:]
+            node = node.premises[index]
+        return self._row_of[node], ()
 
     def revealing(self, path: Path) -> Outline:
         """An outline with a row for this node."""

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import chain, zip_longest
+from functools import lru_cache
+from itertools import chain
 
 from rich.cells import cell_len
 from rich.text import Text
 
-from hoare2.proof.context_view import ContextView, VariableRow
+from hoare2.proof.context_view import ContextView, ValueRow
 from hoare2.proof.places import Place
 from hoare2.proof.viewpoint import Viewpoint
 from hoare2.proof.views import GoalView, Row
@@ -16,23 +17,15 @@ from hoare2_tui.explorer.appearance import ERROR, FAINT, HEADING, KEY, mark
 from hoare2_tui.explorer.background import Job
 from hoare2_tui.explorer.bars import clickable
 from hoare2_tui.explorer.highlighting import code
-from hoare2_tui.explorer.panes import Page, hanging, wrapped
+from hoare2_tui.explorer.lines import BLANK, Page, hanging, side_by_side, table
 
-BLANK = Text()
-_SHORT_STATEMENT = 3
+_SHORT_STATEMENT, _ROOMY = 3, 60
 
 
 def label(row: Row) -> Text:
     name = Text(f"{row.label}: " if row.label and row.rule else row.label, "italic" if row.rule else "")
     text = Text(row.text, FAINT) if row.status == "proved" and not row.rule else code(row.text)
     return Text.assemble(name, (row.rule, "bold"), "  " if row.label or row.rule else "", text)
-
-
-def side_by_side(left: Sequence[Text], right: Sequence[Text], width: int) -> Iterator[Text]:
-    half = (width - 3) // 2
-    columns = ([part for line in lines for part in wrapped(line, half)] for lines in (left, right))
-    for one, two in zip_longest(*columns, fillvalue=BLANK):
-        yield Text.assemble(one, " " * (half - one.cell_len), (" │ ", FAINT), two)
 
 
 def _statement(view: GoalView, width: int) -> Iterator[Text]:
@@ -82,25 +75,13 @@ def figure(lines: Sequence[str], width: int) -> Iterator[Text]:
 
 def context_page(view: ContextView, width: int) -> Iterator[Text]:
     gap: list[Text] = []
-    for section in (_counterexample(view.variables, width), _ledger(view, width), _assumptions(view, width)):
+    for section in (_counterexample(view.counterexample, width), _ledger(view, width), _assumptions(view, width)):
         for first in section:
             yield from chain(gap, [first], section)
             gap = [BLANK]
 
 
-def _table(heading: Sequence[str], rows: Sequence[Sequence[Text]], width: int) -> Iterator[Text]:
-    """Columns as wide as they need. If they do not fit, the widest give way and wrap."""
-    lines = [[Text(word, HEADING) for word in heading], *rows]
-    widths = [min(width, max(cell.cell_len for cell in column)) for column in zip(*lines, strict=True)]
-    while sum(widths) + 2 * (len(widths) - 1) > width and max(widths) > 4:
-        widths[widths.index(max(widths))] -= 1
-    for line in lines:
-        for cells in zip_longest(*map(wrapped, line, widths), fillvalue=BLANK):
-            padded = (cell + " " * (room - cell.cell_len) for cell, room in zip(cells, widths, strict=True))
-            yield Text("  ").join(padded)
-
-
-def _counterexample(variables: Sequence[VariableRow], width: int) -> Iterator[Text]:
+def _counterexample(variables: Sequence[ValueRow], width: int) -> Iterator[Text]:
     rows = []
     for variable in variables:
         if variable.values:
@@ -108,7 +89,7 @@ def _counterexample(variables: Sequence[VariableRow], width: int) -> Iterator[Te
             values = (Text(value, "bold yellow" if differs else "") for value in variable.values)
             rows.append([Text.assemble(("≠ " if differs else "  ", ERROR), variable.name), *values])
     if rows:
-        yield from _table(("Counterexample", "run 1", "run 2"), rows, width)
+        yield from table(("Counterexample", "run 1", "run 2"), rows, width)
 
 
 def _ledger(view: ContextView, width: int) -> Iterator[Text]:
@@ -121,17 +102,23 @@ def _ledger(view: ContextView, width: int) -> Iterator[Text]:
 
 
 def _assumptions(view: ContextView, width: int) -> Iterator[Text]:
-    added = Text("+ ", "bold green")
     if view.used is not None:
         yield from hanging(Text("The proof used  ", HEADING), Text(", ".join(view.used) or "no fact"), width)
     for variable in view.variables:
-        yield from hanging(added if variable.added else Text("  "), code(variable.text), width)
+        yield from _assumption("+" if variable.added else " ", "", variable.text, "", width)
     for fact in view.facts:
-        lead = Text("* ", "bold cyan") if fact.used else added if fact.added else Text("  ")
-        text = Text(f"{fact.text} (hidden)", f"strike {FAINT}") if fact.hidden else code(fact.text)
-        if cell_len(f"  {fact.name} {fact.text}  {fact.reason}") <= width or width > 60:
-            text = Text.assemble(text, "  ", (fact.reason, f"italic {FAINT}"))
-        yield from hanging(Text.assemble(lead, (f"{fact.name} ", "cyan" if fact.used else FAINT)), text, width)
+        sign = "-" if fact.hidden else "*" if fact.used else "+" if fact.added else " "
+        yield from _assumption(sign, f"{fact.name} ", fact.text, fact.reason, width)
+
+
+@lru_cache(1024)
+def _assumption(sign: str, name: str, formula: str, reason: str, width: int) -> tuple[Text, ...]:
+    """Most of a context is that of the last goal too. A narrow pane gives a reason only where it takes no row."""
+    text = Text(f"{formula} (hidden)", f"strike {FAINT}") if sign == "-" else code(formula)
+    if reason and (cell_len(f"  {name}{formula}  {reason}") <= width or width > _ROOMY):
+        text = Text.assemble(text, "  ", (reason, f"italic {FAINT}"))
+    style = "bold cyan" if sign == "*" else "bold green"
+    return tuple(hanging(Text.assemble((sign, style), " ", (name, style if sign == "*" else FAINT)), text, width))
 
 
 def trial(workspace: Viewpoint, place: Place, job: Job) -> Page:
@@ -151,9 +138,3 @@ def warnings(workspace: Viewpoint) -> Iterator[Text]:
         yield from (Text(warning), BLANK)
     if workspace.stale:
         yield Text("Stale steps are kept, as another edit may make them fit again. `:forget` drops them.", FAINT)
-
-
-def glossary(rows: Sequence[tuple[str, str]], width: int, style: str = KEY) -> Iterator[Text]:
-    room = min(max(cell_len(term) for term, _ in rows), width // 2)
-    for term, meaning in rows:
-        yield from hanging(Text(f"  {term:<{room}}  ", style), Text(meaning), width)

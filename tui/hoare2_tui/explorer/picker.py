@@ -19,7 +19,7 @@ from hoare2.syntax.diagnostics import InputError, render
 from hoare2.syntax.source import Source, Span
 from hoare2_tui.explorer.appearance import ERROR, FAINT, HEADING
 from hoare2_tui.explorer.bars import Bar, key_line
-from hoare2_tui.explorer.panes import ListPane, PagePane
+from hoare2_tui.explorer.panes import ListPane, Note
 from hoare2_tui.explorer.source import SourcePane
 
 _SUFFIXES = (".h2", ".rlc", ".fz")
@@ -52,8 +52,7 @@ class Picker(Screen[None]):
         self._choose, self._can_go_back = choose, can_go_back
         self._paths: list[Path | None] = []
         self._list = ListPane("Programs", "programs", self._show, self.action_open)
-        self._preview, self._problem = SourcePane("sample"), PagePane(id="problem")
-        self._problem.can_focus = False
+        self._preview, self._problem = SourcePane("sample"), Note(id="problem")
 
     def compose(self) -> ComposeResult:
         yield Bar("header", Text.assemble(("hoare2", "bold"), "  choose a program, and explore its proof"))

@@ -15,7 +15,7 @@ from textual.widgets import Input, Label
 
 from hoare2_tui.explorer.appearance import ERROR
 from hoare2_tui.explorer.dialogs import Dialog
-from hoare2_tui.explorer.panes import PagePane
+from hoare2_tui.explorer.panes import Note
 
 _SHORT_GUIDE = 3  # a longer one lists the candidates itself
 
@@ -53,8 +53,8 @@ class Prompt(Dialog):
         super().__init__(title, f"{'Tab complete · ' * bool(complete)}Enter run · Esc back")
         self._lead, self._submit, self._complete, self._guide = lead, submit, complete, guide
         self._history, self._recalled = [*history, text], len(history)
-        self._input, self._notes = Input(text, select_on_focus=False, compact=True), PagePane(id="notes")
-        self._input.cursor_blink = self._notes.can_focus = False
+        self._input, self._notes = Input(text, select_on_focus=False, compact=True), Note(id="notes")
+        self._input.cursor_blink = False
         self._start = 0
         self._candidates: Sequence[str] = ()
         self._cycled: int | None = None

@@ -7,12 +7,12 @@ from collections.abc import Iterator
 from operator import itemgetter
 from pathlib import PurePath
 
-from rich.cells import cell_len
 from rich.text import Text
 
 from hoare2.syntax.source import Source, Span
 from hoare2_tui.explorer.appearance import FAINT
 from hoare2_tui.explorer.highlighting import colours
+from hoare2_tui.explorer.lines import row_end
 from hoare2_tui.explorer.panes import Pane, selection
 
 _HANGING = 4
@@ -24,11 +24,7 @@ def rows(source: Source, width: int) -> Iterator[tuple[int, int, int]]:
     for number, line in enumerate(source.text.removesuffix("\n").split("\n"), 1):
         start, room = 0, width
         while True:
-            end = min(start + room, len(line))
-            while end > start + 1 and cell_len(line[start:end].expandtabs(4)) > room:
-                end -= 1
-            if end < len(line):
-                end = line.rfind(" ", start + room // 2, end) + 1 or end
+            end = row_end(line, start, room)
             yield offset + start, offset + end, 0 if start else number
             if end == len(line):
                 break
@@ -51,21 +47,20 @@ class SourcePane(Pane):
             self._colours = list(colours(span.source.text, span.source.path))
         self.span = span
         self.entitle(f"Source · {PurePath(span.source.path).name}" + f":{span.line}" * (span.end > 0))
-        self.on_resize()
+        self.fit()
+        self.paint()
 
-    def on_resize(self) -> None:
-        if not (span := self.span) or not self.size.height:
+    def fit(self) -> None:
+        if not (span := self.span) or not self.room.height:
             return
-        (width, height), top = self.room, self.scroll_offset.y
+        (width, height), top = self.room, self.top
         if self._laid_out != (span.source, width):
             self._laid_out = span.source, width
             self._rows = list(rows(span.source, max(width - len(str(len(span.source.lines))) - 2, 2 * _HANGING)))
-            self.recount(len(self._rows))
+            self.count = len(self._rows)
         first, last = (bisect_right(self._rows, at, key=itemgetter(0)) - 1 for at in (span.start, span.end - 1))
         if first < top or min(last, first + height // 2) >= top + height or not span.end:
-            top = first - max(0, min(height // 3, height - (last - first + 1)))
-        self.scroll_to(y=max(0, min(top, self.count - height)), animate=False, force=True, immediate=True)
-        self.refresh()
+            self.top = first - max(0, min(height // 3, height - (last - first + 1)))
 
     def line(self, index: int) -> Text:
         assert self.span

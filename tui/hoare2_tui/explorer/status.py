@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from functools import cache
 from pathlib import PurePath
 from time import monotonic
 
@@ -51,14 +52,15 @@ def settings(workspace: Workspace) -> Text:
     return Text(" · ").join(parts)
 
 
-def footer(workspace: Workspace, playing: bool, width: int) -> tuple[Text, Text]:
+@cache
+def footer(playback: bool, playing: bool, width: int) -> tuple[Text, Text]:
     """As many keys as fit, the most used first, and then those that always show."""
 
     def keys(names: Sequence[str]) -> Text:
         words = {"play": "pause" if playing else "play"}
         return key_line((spelled(ALL_KEYS[n].key), words.get(n, n), ALL_KEYS[n].action) for n in names)
 
-    names, always = _PLAYING if workspace.playback else _PROVING, keys(("help", "quit"))
+    names, always = _PLAYING if playback else _PROVING, keys(("help", "quit"))
     room, count = width - always.cell_len - 2, 0
     while count < len(names) and (room := room - len(f"{spelled(ALL_KEYS[names[count]].key)} {names[count]}  ")) >= 0:
         count += 1
@@ -71,7 +73,15 @@ def progress(jobs: Sequence[Job], message: Text) -> Text | None:
     if job is None or (seconds := monotonic() - job.started) < _QUIET_SECONDS:
         return None
     waiting = sum(not other.cancel.is_set() for other in jobs) - 1
-    words = filter(None, [job.title, job.detail, f"{seconds:.0f} s", waiting and f"{waiting} more waiting"])
+    words = filter(
+        None,
+        [
+            not job.detail.startswith(job.title) and job.title,
+            job.detail,
+            f"{seconds:.0f} s",
+            waiting and f"{waiting} more waiting",
+        ],
+    )
     line = Text.assemble(
         (_SPINNER[int(seconds * 8) % 4], KEY), " ", " · ".join(map(str, words)), ("  Esc", KEY), " cancels"
     )

@@ -30,12 +30,10 @@ class TreePane(ListPane):
 
     def clear(self) -> None:
         self._outline = None
-        self.recount(0)
+        self.fill([])
 
     def _lay_out(self, outline: Outline, path: Path) -> None:
-        if outline is not self._outline:
-            self._outline = outline
-            self.recount(len(outline.rows))
+        self._outline, self.count = outline, len(outline.rows)
         self.point(outline.nearest(path)[0])
 
     @property
