@@ -55,7 +55,7 @@ def _one_distribution(type_: Tree) -> bool:
 
 def _of_both_runs(*trees: Tree) -> bool:
     return any(
-        tree.kind == "project" or (tree.kind == "forall" and tree.args[0].data.mode == "related")
+        tree.kind == "project" or (tree.kind == "forall" and any(b.data.mode == "related" for b in tree.args[:-1]))
         for tree in subtrees(*trees)
     )
 

@@ -10,13 +10,12 @@ from contextlib import contextmanager
 
 from hoare2.readers.rlc.agenda import Agenda, Entry
 from hoare2.readers.rlc.symbols import PRIMITIVE, Symbol, Symbols, reference, type_key
-from hoare2.syntax import limits
 from hoare2.syntax.diagnostics import InputError, counted, suggestion
 from hoare2.syntax.lexer import KEYWORDS
 from hoare2.syntax.source import Span
 from hoare2.syntax.trees import Tree, binder
 
-_PARTS = limits.FILE_BYTES // 2
+_PARTS = 200_000
 """Of a file, once its chains of comparisons and its local predicates are written out."""
 
 
@@ -36,6 +35,7 @@ class Resolver:
         self.locals: dict[str, Tree | None] = {}
         """Those in scope, by their new names, each with its binder if it was given a type."""
         self._hidden: list[tuple[str, Symbol | None]] = []
+        self._numbers: dict[str, str] = {}
         self._names = self._parts = 0
 
     @contextmanager
@@ -100,12 +100,19 @@ class Resolver:
             return self._saturated(tree, self._find(tree, type_key(tree.data)), [self.resolve(a) for a in args])
         elif kind in ("fun", "pi", "forall", "exists"):
             with self.nested():
-                return tree._replace(args=(*self.binders(args[:-1]), self.resolve(args[-1])))
+                binders, body = self.binders(args[:-1]), self.resolve(args[-1])
+            return tree._replace(args=(*map(self._settled, binders), body))
         elif kind in ("refine", "let", "mlet", "clet", "arm"):
             outside = [self.resolve(part) for part in args[1:-1]]
             with self.nested():
                 return tree._replace(args=(self._pattern(args[0]), *outside, self.resolve(args[-1])))
         return tree._replace(args=tuple([self.resolve(part) for part in args]))
+
+    def _settled(self, bound: Tree) -> Tree:
+        """The core converts numbers, so only an operator can tell whether a binder without a type is an `int`."""
+        if bound.kind == "binder" and bound.args[0].kind == "hole" and bound.data.names[0].data in self._numbers:
+            return bound._replace(args=(Tree("named", bound.span, (), self._numbers[bound.data.names[0].data]),))
+        return bound
 
     def _pattern(self, tree: Tree) -> Tree:
         if tree.kind == "name":
@@ -135,6 +142,8 @@ class Resolver:
 
     def _applied(self, span: Span, head: Tree, arguments: list[Tree]) -> Tree:
         symbol = self._find(head, head.data)
+        if symbol.operands:
+            self._numbers.update((tree.data, symbol.operands) for tree in arguments if tree.kind == "name")
         missing = [self._fresh("x", span) for _ in range(symbol.arity - len(arguments))]
         tree = symbol.build(span if symbol.arity else head.span, *arguments[: symbol.arity], *missing)
         if missing:

@@ -19,6 +19,8 @@ class Symbol(NamedTuple):
     entry: Entry | None = None
     bound: bool = False
     """Whether a binder or a `let` gave it, and not a theory."""
+    operands: str = ""
+    """For an operator on numbers, their type."""
 
 
 Symbols = dict[str, Symbol]
@@ -49,36 +51,36 @@ def _prelude(name: str, result: str) -> Symbol:
     return Symbol(1, lambda span, x: _typed(Tree("app", span, (Tree("prelude", span, (), name), x)), result))
 
 
-def _ring(suffix: str) -> Symbols:
-    return {
-        **{op + suffix: _form(op, 2) for op in "+-*"},
+def _ring(suffix: str, operands: str) -> Symbols:
+    operators = {
+        **{op + suffix: _form(op, 2) for op in ("+-*/" if operands == "real" else "+-*")},
         **{op + suffix: _form("compare", 2, (op,)) for op in ("<", "<=", ">", ">=")},
         f"-{suffix}_": _form("neg", 1),
     }
+    return {name: symbol._replace(operands=operands) for name, symbol in operators.items()}
 
 
 def _field(suffix: str) -> Symbols:
     inverse = Symbol(1, lambda span, x: Tree("/", span, (Tree("number", span, (), 1), x)))
-    return {**_ring(suffix), f"/{suffix}": _form("/", 2), "inv": inverse}
+    return {**_ring(suffix, "real"), "inv": inverse}
 
 
 def _units(zero: int | Fraction) -> Symbols:
     return {"zero": _form("number", 0, zero), "one": _form("number", 0, zero + 1)}
 
 
-def _opened(function: Tree) -> tuple[Tree, Tree]:
-    """A function's first parameter, as a binder, and its value there."""
-    span = function.span
+def _opened(function: Tree) -> tuple[Tree, ...]:
+    """A function's binders, and then its value at them."""
     if function.kind == "fun" and function.args[0].kind == "binder":
-        first, *rest = function.args
-        return first, Tree("fun", span, tuple(rest)) if rest[1:] else rest[0]
+        return function.args
+    span = function.span
     x = Tree("name", span, (), "x#")
     return binder(span, [x], "equal", Tree("hole", span)), Tree("app", span, (function, x))
 
 
-def _bind(span: Span, draw: Tree, rest: Tree) -> Tree:
-    parameter, body = _opened(rest)
-    return Tree("mlet", span, (parameter.data.names[0], draw, body))
+def _bind(span: Span, draw: Tree, function: Tree) -> Tree:
+    parameter, *rest = _opened(function)
+    return Tree("mlet", span, (parameter.data.names[0], draw, Tree("fun", span, (*rest,)) if rest[1:] else rest[0]))
 
 
 _APPLY = _form("app", 2)
@@ -101,7 +103,7 @@ PRIMITIVE: dict[str, Symbols] = {
         **{"andb": _AND, "orb": _OR, "notb": _NOT, "implb": _IMPLIES, "xorb": EVERYWHERE["<>"]},
         "ite": _form("if", 3),
     },
-    "int.Int": _ring("") | _units(0),
+    "int.Int": _ring("", "int") | _units(0),
     "int.Abs": {"abs": _form("abs", 1)},
     "int.MinMax": _ORDER,
     "int.EuclideanDivision": {"div": _form("div", 2), "mod": _form("mod", 2)},
