@@ -146,3 +146,9 @@ def test_the_authors_examples(verdict):
         assert verdict(folder / f"{file}.fz", name).status == "verified"
     assert verdict(folder / "cdf.fz", "cdf").rests_on == ("add_noise", "bagsize", "bagsplit")
     assert verdict(folder / "lists.fz", "foldr", false=True).status in REJECTED
+
+
+def test_the_example_in_the_manual(statuses, tmp_path):
+    _, program, translation = re.findall(r"(?s)```\w*\n(.*?)```", (HERE.parents[1] / "docs" / "dfuzz.md").read_text())
+    assert statuses(program, "a.fz") == {"twice": "verified"}
+    assert dfuzz.translate(str(tmp_path / "a.fz")).endswith(translation)
