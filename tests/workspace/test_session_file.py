@@ -62,7 +62,7 @@ def test_a_kill_in_mid_write_loses_only_that_action(tmp_path):
     session = Session(str(tmp_path / "s"))
     assert len(session.done) == 1 and "cut short" in session.torn
     written(tmp_path / "s", STEP)
-    assert (Session(session.path).done[1:], Session(session.path).torn) == ((STEP,), "")
+    assert (Session(session.path).done[1:], Session(session.path).torn) == ([STEP], "")
 
 
 def test_a_file_cut_at_any_byte_keeps_its_whole_lines_and_can_be_added_to(tmp_path):
@@ -72,7 +72,7 @@ def test_a_file_cut_at_any_byte_keeps_its_whole_lines_and_can_be_added_to(tmp_pa
         path.write_bytes(data[:length])
         whole = max(data[: length + 1].count(b"\n") - 1, 0)
         session = Session(str(path))
-        assert session.done == (STEP,) * whole
+        assert session.done == [STEP] * whole
         assert (
             bool(session.torn) == (length > 0 and b"\n" not in data[length - 1 : length + 1])
             or length == len(HEADER) - 1
@@ -80,7 +80,7 @@ def test_a_file_cut_at_any_byte_keeps_its_whole_lines_and_can_be_added_to(tmp_pa
         assert path.read_bytes() == data[:length]
         if length % 7 == 0:
             written(path, STEP)
-            assert Session(str(path)).done == (STEP,) * (whole + 1)
+            assert Session(str(path)).done == [STEP] * (whole + 1)
 
 
 def test_a_full_disk_loses_nothing_once_there_is_room(tmp_path, monkeypatch):
@@ -98,7 +98,7 @@ def test_a_full_disk_loses_nothing_once_there_is_room(tmp_path, monkeypatch):
     assert "No space left" in session.trouble
     session.record(STEP)
     session.close()
-    assert (session.trouble, Session(session.path).done) == ("", (STEP, STEP))
+    assert (session.trouble, Session(session.path).done) == ("", [STEP, STEP])
 
 
 @pytest.mark.parametrize(

@@ -160,3 +160,18 @@ def test_playback_goes_forward_and_back_through_what_the_user_saw(opened, auctio
         player.do("back")
     assert player.shape()["fixedprice"] == seen[0]
     assert Path(desk.session.path).read_bytes() == saved
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "comment"),
+    [
+        ("a.fz", "function twice (x :[2] num) : num { x + x }\n", "/* twice */\n"),
+        ("a.rlc", "let twice (x : real) : { r : real | r = x +. x } = 2.0 *. x in ()\n", "(* twice *)\n"),
+    ],
+)
+def test_sessions_work_on_the_other_formats(opened, name, text, comment):
+    desk = opened(text, name=name, manual=True)
+    desk.do("step", "hint split x<1> > 0", "auto", "auto")
+    desk.rewrite(text, comment + text)
+    assert (desk.stale, desk.statuses) == ({}, {"twice": "verified"})
+    assert desk.do("find Split").startswith("twice, line 2")

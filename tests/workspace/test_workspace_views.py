@@ -7,6 +7,7 @@ import pytest
 from hoare2.kernel.rule import RULES
 from hoare2.logic.printer import show
 from hoare2.proof.context_view import context_view, facts_used
+from hoare2.proof.export import export
 from hoare2.proof.menu import menu
 from hoare2.proof.notation import Notation, normal_form
 from hoare2.proof.places import Place
@@ -165,3 +166,10 @@ def test_no_unfolding_is_suggested_where_the_body_would_not_help(opened):
         "let f (x :: real | abs (x<1> - x<2>) <= 2) : M[1] (same real) = lap 1 (near x)"
     )
     assert commands_of(desk) == ["edit"]
+
+
+def test_without_unicode_everything_is_ascii(opened, hinted):
+    desk = opened(hinted)
+    desk.notation = Notation(unicode=False)
+    assert all(desk.do(line).isascii() for line in ("goal", "context", "tree", "rules"))
+    assert export(desk, desk.place.declaration, "text").isascii()

@@ -18,6 +18,9 @@ from hoare2.proof.places import Place, rule_path
 from hoare2.proof.viewpoint import Viewpoint
 from hoare2.proof.views import counterexample
 
+_SPELLED_OUT = 4
+"""What is left grows by a term with each draw, so a long ledger writes it only for the first draws and the last."""
+
 
 class VariableRow(NamedTuple):
     name: str
@@ -123,9 +126,11 @@ def _ledger(context: Context, judgment: Goal, notation: Notation) -> tuple[str, 
             notation.brief(draw.pattern, context),
             draw.span.line,
             _indices(draw.cost, context, notation),
-            _indices(draw.left, context, notation),
+            _indices(draw.left, context, notation)
+            if number <= _SPELLED_OUT or draw is context.ledger[-1]
+            else "the above, less this cost",
         )
-        for draw in context.ledger
+        for number, draw in enumerate(context.ledger, 1)
     ]
     if rows:
         return _indices(context.ledger[0].budget, context, notation), rows

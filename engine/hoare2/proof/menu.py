@@ -75,4 +75,6 @@ def additions(premise: Goal, conclusion: Goal, notation: Notation) -> list[str]:
 
 def preview(premise: Goal, conclusion: Goal, notation: Notation) -> str:
     added = ", ".join(additions(premise, conclusion, notation))
-    return " ".join(filter(None, [premise.label and f"{premise.label}:", added, notation.judgment(premise)]))
+    return " ".join(
+        filter(None, [premise.label and notation.symbols(f"{premise.label}:"), added, notation.judgment(premise)])
+    )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import NamedTuple
 
 from hoare2.kernel.goals import Binding, Context, Goal, Obligation, Typing
@@ -15,6 +16,9 @@ _ASCII = {
     **{"…": "...", "─": "-", "₁": "<1>", "₂": "<2>", "⟦": "[[", "⟧": "]]", "ε": "eps", "δ": "delta"},
     **{"φ": "phi", "ψ": "psi"},
 }
+
+_shown = lru_cache(maxsize=1 << 11)(show)
+"""Neighbouring goals share most of their facts, and a key shows them all."""
 
 
 def normal_form(type_: Type) -> Type:
@@ -40,11 +44,11 @@ class Notation(NamedTuple):
     normal: bool = False
 
     def symbols(self, text: str) -> str:
-        """A rule's figure or a turnstile; never the user's text, whose names may be Greek."""
+        """For figures, labels and sentences; never for a term, which must stay fit to be typed back."""
         return text if self.unicode else "".join(_ASCII.get(character, character) for character in text)
 
     def term(self, term: Term, context: Context) -> str:
-        return show(term, context.equal, self.unicode)
+        return _shown(term, context.equal & names(term), self.unicode)
 
     def brief(self, term: Term, context: Context, width: int = 60) -> str:
         return show_brief(term, context.equal, self.unicode, width)

@@ -12,7 +12,8 @@ from typing import Any, NamedTuple, TypeAlias
 from hoare2.syntax.diagnostics import InputError
 from hoare2.syntax.source import Source, Span
 
-FORMAT, VERSION = "hoare2-session", 1
+FORMAT = "hoare2-session"
+VERSION = 1
 ACTIONS = ("apply", "step", "auto", "reopen", "solver", "hint")
 _HEADER = json.dumps({"format": FORMAT, "version": VERSION}).encode() + b"\n"
 _BYTES, _NESTING = 64_000_000, 16
@@ -70,8 +71,8 @@ class Session:
 
     def __init__(self, path: str | None) -> None:
         self.path = path
-        self.done: tuple[Step | Forget, ...] = ()
-        self.undone: tuple[Step | Forget, ...] = ()
+        self.done: list[Step | Forget] = []
+        self.undone: list[Step | Forget] = []
         self.torn = ""
         self.trouble = ""
         """Why the last action is not in the file."""
@@ -86,7 +87,7 @@ class Session:
     @property
     def steps(self) -> dict[int, Step]:
         """The steps in force, by their positions in `done`."""
-        done = self.done
+        done = list(self.done)
         forgotten = {position for entry in done if isinstance(entry, Forget) for position in entry.positions}
         return {i: entry for i, entry in enumerate(done) if isinstance(entry, Step) and i not in forgotten}
 
@@ -111,12 +112,12 @@ class Session:
             self._descriptor = None
 
     def _take(self, record: Record) -> None:
-        if record == "undo":
-            self.done, self.undone = self.done[:-1], self.undone + self.done[-1:]
-        elif record == "redo":
-            self.done, self.undone = self.done + self.undone[-1:], self.undone[:-1]
-        elif not isinstance(record, str):
-            self.done, self.undone = (*self.done, record), ()
+        source, target = (self.done, self.undone) if record == "undo" else (self.undone, self.done)
+        if not isinstance(record, str):
+            self.done.append(record)
+            self.undone.clear()
+        elif source:
+            target.append(source.pop())
 
     def _read(self, path: str) -> None:
         data = self._seen = _contents(path)
@@ -201,7 +202,7 @@ def _parsed(line: str) -> Any:
 
 def _require_header(value: Any) -> None:
     version = value.get("version") if isinstance(value, dict) and value.get("format") == FORMAT else None
-    if not isinstance(version, int) or isinstance(version, bool) or version < 1:
+    if type(version) is not int or version < 1:
         raise ValueError(f"this is not the first line of a proof session; {_ADVICE}")
     if version > VERSION:
         raise ValueError(
@@ -225,7 +226,7 @@ def _decoded(value: Any) -> Record:
     """Keys that mean nothing to this version, such as a claimed status, are passed over."""
 
     def typed(field: Any, kind: type) -> Any:
-        if type(field) is not kind or (kind is int and field < 0):
+        if type(field) is not kind or (isinstance(field, int) and field < 0):
             raise ValueError(f"this line of the session is damaged; {_ADVICE}")
         return field
 

@@ -74,7 +74,7 @@ def row(node: Derivation, notation: Notation) -> Row:
         text = " ~ ".join(dict.fromkeys(notation.brief(program, context) for program in (goal.left, goal.right)))
     else:
         text = notation.symbols(" ≤ ").join(notation.brief(type_, context) for type_ in (goal.lower, goal.upper))
-    return Row(node.status, goal.label, node.rule or "", text)
+    return Row(node.status, notation.symbols(goal.label), node.rule or "", text)
 
 
 def figure(rule: str, notation: Notation) -> tuple[str, ...]:
@@ -133,7 +133,7 @@ def goal_view(workspace: Viewpoint, place: Place | None = None, width: int = 40)
         left,
         right,
         type_,
-        _sentence(why),
+        notation.symbols(_sentence(why)),
         tuple(marked) if len(marked) > 1 and any(failing) else (),
         tuple(map(_sentence, _notes(node, found))),
         tuple(suggestions(workspace, place)),

@@ -141,9 +141,10 @@ class Workspace(Viewpoint):
         entries = session.undone if forward else session.done
         if not entries:
             raise InputError(None, f"there is nothing to {direction}")
+        entry = entries[-1]
         self._remember()
         session.record(direction)
-        entry, (last, proofs) = entries[-1], self._snapshots.get(len(session.done), (None, None))
+        last, proofs = self._snapshots.get(len(session.done), (None, None))
         if proofs is None or last is not (session.done[-1] if session.done else None):
             proofs = self._proofs.pending_from([entry.declaration] if isinstance(entry, Step) else self.named)
         self._publish(proofs)

@@ -10,6 +10,7 @@ from hoare2.kernel.goals import Obligation
 from hoare2.logic.declarations import Declaration
 from hoare2.proof.listings import outline
 from hoare2.proof.menu import additions
+from hoare2.proof.notation import Notation
 from hoare2.proof.viewpoint import Viewpoint
 from hoare2.proof.views import arguments, counterexample, summary
 from hoare2.syntax.diagnostics import harmless
@@ -53,11 +54,11 @@ def document(workspace: Viewpoint, declaration: Declaration) -> Document:
                 depth,
                 node.status,
                 harmless(f"{node.rule or ''} {arguments(node, notation)}".strip()),
-                harmless(goal.label),
+                harmless(notation.symbols(goal.label)),
                 goal.span.line,
                 tuple(map(harmless, additions(goal, conclusions.pop(number), notation))),
                 harmless(notation.judgment(goal)),
-                tuple(map(harmless, _notes(node))),
+                tuple(map(harmless, _notes(node, notation))),
                 tuple(premises),
             )
         )
@@ -66,8 +67,8 @@ def document(workspace: Viewpoint, declaration: Declaration) -> Document:
     return Document(title, harmless(summary(workspace, declaration)), source, tuple(nodes))
 
 
-def _notes(node: Derivation) -> list[str]:
-    notes = [node.goal.why] if isinstance(node.goal, Obligation) and not node.rule else []
+def _notes(node: Derivation, notation: Notation) -> list[str]:
+    notes = [notation.symbols(node.goal.why)] if isinstance(node.goal, Obligation) and not node.rule else []
     notes += [f"proved by {attempt.solver}" for attempt in node.attempts if attempt.result == "proved"][:1]
     if found := counterexample(node):
         values = ", ".join(f"{name} = {value}" for name, value in found.values.items())
