@@ -54,8 +54,9 @@ def _entries(workspace: Viewpoint, node: Derivation, rule: Rule, cancel: Event |
     choices: list[tuple[str, ...]] = []
     if rule.name == "Induction" and isinstance(goal, Obligation):
         choices = [(subject,) for subject in induction_subjects(goal)]
+    summary = notation.symbols(rule.figure.summary)
     for words in choices or [()]:
-        entry = MenuEntry(rule.group, " ".join((rule.name, *words)), rule.figure.summary, figure(rule.name, notation))
+        entry = MenuEntry(rule.group, " ".join((rule.name, *words)), summary, figure(rule.name, notation))
         try:
             premises = workspace.tactics(cancel).applied(node, rule.name, words or None).premises
         except Inapplicable as reason:
