@@ -60,7 +60,7 @@ class Calls(Values):
         types = [value for value in instance.values() if isinstance(value, Type)]
         if self._own and function is self._own.original:
             function, instance = self._again(self._own, instance, head.span)
-        elif not all(value.plain for value in types):
+        elif not all(value.variable or (value.plain and not _spreads(function.type)) for value in types):
             function, instance = self._copier(function, instance)
         ghosts = []
         for quantified in function.variables:
@@ -112,6 +112,11 @@ class Calls(Values):
             return Value(_operation(code, parts), _LEVELS.get(code, APPLY), rest, distance)
 
         return self.gathered(operands, written) if code == "::" else written(operands)
+
+
+def _spreads(type_: Type) -> bool:
+    """Whether it holds a list of functions. Provers relate two such lists only at one spelling of the metrics."""
+    return (type_.kind == "list" and type_.higher) or any(map(_spreads, type_.parts))
 
 
 def _operation(code: str, operands: list[Value]) -> str:

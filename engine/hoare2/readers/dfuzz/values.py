@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from hoare2.logic.notation import APPLY, ATOM, OPEN_ENDED
 from hoare2.readers.dfuzz.draft import atom
-from hoare2.readers.dfuzz.embedding import Embedding, distance_of, shares
+from hoare2.readers.dfuzz.embedding import Embedding, distance_of, erased, shares
 from hoare2.readers.dfuzz.indices import REAL, ZERO, Index, Variable
 from hoare2.readers.dfuzz.types import Type
 
@@ -69,8 +69,8 @@ class Values(Embedding):
         return Value(code, APPLY, arrow.parts[1], distance, function.typed)
 
     def converted(self, value: Value, wanted: Type) -> Value:
-        """A function is expanded where the type that is wanted has its ghost parameters in other places."""
-        if _ghosts(value.type) == _ghosts(wanted):
+        """A function is expanded where the type that is wanted has other ghost parameters, or other kinds of number."""
+        if wanted.kind != "arrow" or erased(value.type) == erased(wanted):
             return value._replace(type=wanted)
         return self.function("x", wanted, lambda x: self.converted(self.applied(value, x), wanted.parts[1]))
 
@@ -118,7 +118,3 @@ class Values(Embedding):
             return Value(code, APPLY, body.type, distance, typed=True)
 
         return values, leave
-
-
-def _ghosts(type_: Type) -> object:
-    return type_.kind == "arrow" and (type_.ghost, *map(_ghosts, type_.parts))
