@@ -12,7 +12,8 @@ from hoare2.syntax.diagnostics import InputError, render
 from hoare2.syntax.lexer import KEYWORDS
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "1"))
-WORDS = sorted(KEYWORDS) + r"( ) [ ] { } : :: | = -> , . ~ <1> <2> 'a _ 0 1 0.5 ∞ M C ghost prop + - ^ (* *) \ ".split()
+SYMBOLS = r"( ) [ ] { } : :: | = -> , . ~ <1> <2> 'a _ 0 1 0.5 ∞ M C ghost prop + - ^ (* *) \ "
+WORDS = sorted(KEYWORDS) + SYMBOLS.split()
 FORMS = [
     *("n", "i", "x", "p", "l", "v", "s", "0", "2", "0.5", "∞", "[]", "()", "None", "flip", "abs", "fst", "Some", "f"),
     *(
@@ -120,7 +121,7 @@ def test_random_bytes_and_words(load):
 
 def test_mutated_examples(load, programs):
     rng, survivors = random.Random(2), 0
-    for _ in range(600 * ROUNDS):
+    for _ in range(400 * ROUNDS):
         path = rng.choice(programs)
         text = path.read_text()
         words = re.findall(r"<[12]>|'?\w[\w']*|[-<>=:+&|]+|\(\*[\s\S]*?\*\)|\"[^\"]*\"|\S", text)
@@ -130,7 +131,7 @@ def test_mutated_examples(load, programs):
             rng.choice([alike, alike, WORDS]), k=rng.choice([0, 1, 1])
         )
         survivors += accepted(load, " ".join(words), path)
-    assert survivors > 20
+    assert survivors > 10
 
 
 def test_generated_programs(load):

@@ -60,6 +60,11 @@ def test_a_ghost_argument_is_relational_and_is_erased(last):
     assert names(project(call, LEFT)) == {"x"}
 
 
+def test_only_a_ghost_argument_may_be_left_open(last, refusal):
+    assert show(last(NOISE + "let f : M real = noise _ 1").body) == "noise _ 1"
+    assert "only in a pattern" in refusal(NOISE + "let f : M real = noise 1 _")
+
+
 def test_a_secret_does_not_leak_through_a_ghost(statuses):
     assert statuses(
         """

@@ -140,6 +140,8 @@ def test_ghost_marks_a_binder_and_is_still_a_name():
         ("val f : 'a list", "list", "`list 'a`"),
         ("val f : (int, int)", ",", "`T * U`"),
         ("val f : {x :: real | x◁ = x▷}", "◁", "`x<1>` and `x<2>`"),
+        ("val f : {x :: real | x<0> = 1}", "=", "`x<1>` and `x<2>`"),
+        ("val f (x :: real | 0 = x<1>; true) : int", ";", "nothing ends"),
         ("val f : {x :: real}", "}", "a refinement is written"),
         ("val f : M_{e,d}[real]", ",", "`M[eps, delta] T`"),
         ("val f : int = 1", "=", "has no body"),

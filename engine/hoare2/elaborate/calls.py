@@ -150,7 +150,7 @@ def _name(scope: Scope, tree: Tree, wanted: Shape) -> Build:
 def _application(scope: Scope, tree: Tree, wanted: Shape) -> Build:
     head = tree.args[0]
     for argument in tree.args[1:]:
-        if argument.kind == "name" and argument.data in habits.NAMES:
+        if argument.kind == "name" and argument.data in habits.NAMES and argument.data != "_":
             _resolve(scope, argument)  # `a and b` is better refused for its `and` than for applying `a`
     if head.kind in ("name", "prelude") and isinstance(found := _resolve(scope, head), Constructor | str):
         return _saturated(scope, tree, head, found, wanted)
@@ -181,6 +181,8 @@ def _applied(scope: Scope, tree: Tree, head: Tree, arguments: Sequence[Tree], wa
 
 
 def _ghost(scope: Scope, tree: Tree, shape: Shape) -> Build:
+    if tree.kind == "name" and tree.data == "_":
+        return lambda side: make("ghost", (), settled(shape, tree.span), None, placed(tree.span, side))
     value, kept = scope.logic(tree, shape), not scope.one_run and scope.mode != LOGIC
 
     def build(side: int) -> Term:

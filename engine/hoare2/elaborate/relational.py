@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
+from hoare2.elaborate.abbreviations import grafted
 from hoare2.elaborate.namespace import Abbreviation
 from hoare2.elaborate.scope import LOGIC, Local, Scope, in_both_runs, storable
-from hoare2.elaborate.shapes import GHOST_ARROW, Shape, of_sort, of_type, settled, tuple_shape, variables_in
+from hoare2.elaborate.shapes import GHOST_ARROW, Shape, of_sort, of_type, settled, tuple_shape
 from hoare2.logic import types
-from hoare2.logic.binding import avoiding, fresh, names, specialize
-from hoare2.logic.sorts import BOOL, LIST, REAL, Datatype, Sort
+from hoare2.logic.binding import fresh, names
+from hoare2.logic.sorts import BOOL, LIST, REAL, Datatype, Sort, list_of
 from hoare2.logic.terms import LEFT, ZERO, var
 from hoare2.logic.types import GHOST, RELATED, Type, is_simple, simple
 from hoare2.syntax import habits, limits
@@ -204,18 +205,18 @@ def _named(scope: Scope, tree: Tree) -> Written:
     if found:
         return _datatype(tree, found, arguments)
     if name == "list":
-        length = scope.namespace.prelude
-        element = arguments[0]
-        return Written(
-            Shape(LIST, element.shape),
-            lambda: (
-                simple(Sort(LIST, (element.build().sort,)))
-                if is_simple(element.build())
-                else types.list_type(element.build(), length("length"))
-            ),
-        )
+        return _list(scope, arguments[0])
     shape = tuple_shape() if name == "unit" else Shape(name)
     return Written(shape, lambda: simple(settled(shape, tree.span)))
+
+
+def _list(scope: Scope, element: Written) -> Written:
+    def build() -> Type:
+        if is_simple(element.build()):
+            return simple(list_of(element.build().sort))
+        return types.list_type(element.build(), scope.namespace.prelude("length"))
+
+    return Written(Shape(LIST, element.shape), build)
 
 
 def _unknown(scope: Scope, tree: Tree) -> InputError:
@@ -253,44 +254,9 @@ def _expanded(scope: Scope, tree: Tree, abbreviation: Abbreviation, arguments: l
 
     def build() -> Type:
         given = {name: argument.build() for name, argument in instance.items()}
-        if all(map(is_simple, given.values())):
-            return specialize(abbreviation.type, {name: type_.sort for name, type_ in given.items()})
-        return _grafted(scope, tree, abbreviation.type, given)
+        return grafted(scope, tree, abbreviation.type, given)
 
     return Written(shape, build)
-
-
-def _grafted(scope: Scope, tree: Tree, template: Type, given: Mapping[str, Type]) -> Type:
-    """An abbreviation is notation, so it may be given refined types: each stands where its variable does."""
-    sorts, taken = {name: type_.sort for name, type_ in given.items()}, names(*given.values())
-    refined = {name for name, type_ in given.items() if not is_simple(type_)}
-
-    def visit(type_: Type) -> Type:
-        sort = type_.sort
-        if refined.isdisjoint(variables_in(sort)):
-            return specialize(type_, sorts)
-        if type_.op == "simple":
-            if sort.is_variable:
-                return given[str(sort.head)]
-            if sort.head is LIST:
-                return types.list_type(visit(simple(sort.args[0])), scope.namespace.prelude("length"))
-            type_ = types.shape(type_)
-        if type_.op == "simple":
-            raise InputError(tree.span, f"`{tree.data}` passes its argument to `{sort.head}`, so it must be simple")
-        if type_.op == "list":
-            return types.list_type(visit(type_.args[0]), type_.data)
-        if type_.op == "M":
-            epsilon, delta, inner = type_.args
-            return types.distribution(specialize(epsilon, sorts), specialize(delta, sorts), visit(inner))
-        if type_.op in ("C", "product"):
-            parts = [visit(part) for part in type_.args]
-            return types.computation(*parts) if type_.op == "C" else types.product(*parts)
-        variable, rest = avoiding(type_.args[1], taken).args
-        if type_.op == "refine":
-            return types.refine(specialize(variable, sorts), visit(type_.args[0]), specialize(rest, sorts))
-        return types.pi(specialize(variable, sorts), visit(type_.args[0]), visit(rest), type_.data)
-
-    return visit(template)
 
 
 _TYPES: dict[str, Callable[[Scope, Tree], Written]] = {

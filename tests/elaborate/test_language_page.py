@@ -1,0 +1,23 @@
+import re
+from pathlib import Path
+
+import pytest
+
+from hoare2.syntax import limits
+
+PAGE = (Path(__file__).parents[2] / "docs" / "language.md").read_text(encoding="utf-8")
+EXAMPLES = re.findall(r"```h2\n(.*?)```", PAGE, re.DOTALL)
+
+
+@pytest.mark.parametrize("example", EXAMPLES, ids=range(len(EXAMPLES)))
+def test_its_examples_verify(statuses, example):
+    assert set(statuses(example).values()) == {"verified"}
+
+
+def test_it_states_the_limits():
+    stated = [int(figure.replace(",", "")) for figure in re.findall(r"\| ([\d,]+) \|\n", PAGE)]
+    assert stated == [value for name, value in vars(limits).items() if name.isupper() and name != "RECURSION"]
+
+
+def test_it_lists_the_prelude(load):
+    assert {name for name in load("").names() if not re.search(rf"[` ]{name}[` ]", PAGE)} == set()
