@@ -74,7 +74,7 @@ class Prover:
         if not portfolio.settled and not probe:
             from hoare2.refutation import refute
 
-            if counterexample := refute(problem, portfolio.ask, phrased):
+            if counterexample := refute(problem, portfolio.ask, phrased, seconds or self.timeout):
                 return portfolio.attempt()._replace(result="failed", reason="", counterexample=counterexample)
             portfolio.try_hard()
         return portfolio.attempt()

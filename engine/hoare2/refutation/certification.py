@@ -2,23 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from hoare2.encoding.normal import Normalizer
 from hoare2.encoding.operators import disjoin, same
-from hoare2.encoding.problem import Problem
 from hoare2.encoding.smtlib import Script
 from hoare2.encoding.theory import Theory
-from hoare2.kernel.goals import Context
-from hoare2.logic.declarations import Declaration
 from hoare2.logic.sorts import BOOL
 from hoare2.logic.terms import FALSE, TRUE, ZERO, Reference, Term, at_most, conjoin, negate, number
 from hoare2.logic.types import meaning
 from hoare2.refutation.candidates import Sizes, atoms
+from hoare2.refutation.inquiry import Ask
 from hoare2.semantics.domains import is_abstract
-from hoare2.solvers import Answer, Request
-
-Ask = Callable[[Request], Answer]
+from hoare2.solvers import Request
 
 
 class Fixed(Normalizer):
@@ -39,13 +35,6 @@ class Fixed(Normalizer):
     def call(self, head: Term, arguments: Sequence[Term]) -> Term:
         value = self._values.get(head.data)
         return self.apply(value, arguments) if value else super().call(head, arguments)
-
-
-def empty_theory(problem: Problem, normal: Normalizer, depth: int, bodies: Sequence[Declaration]) -> Theory:
-    """It sees these `bodies` and assumes no axiom. Of the declaration under proof it does not believe the type."""
-    own = problem.obligation.context.declaration
-    context = Context(Declaration("lemma", "", own.span), unfolding=tuple((body, depth) for body in bodies))
-    return Theory(context, lambda other: other is not own and problem.usable(other), normal, depth, ())
 
 
 def certain(theory: Theory, formula: Term, sizes: Sizes, ask: Ask) -> bool:

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
+from functools import lru_cache
 
-from hoare2.encoding.problem import Problem
 from hoare2.logic.binding import substitute
 from hoare2.logic.declarations import Declaration
 from hoare2.logic.terms import LEFT, Reference, Term, Variable, subterms
 from hoare2.refutation.candidates import Sizes, atoms, is_data, quoted
-from hoare2.refutation.certification import Ask, Fixed, certain, empty_theory, without_liftings
+from hoare2.refutation.certification import Fixed, certain, without_liftings
 from hoare2.refutation.constraints import FACT, THEOREM, Constraint, reached
+from hoare2.refutation.inquiry import Inquiry
 from hoare2.refutation.system import Assignment, System
 from hoare2.semantics.domains import Domains, is_abstract
 from hoare2.semantics.evaluator import Evaluator, Oracle
@@ -20,6 +21,7 @@ from hoare2.semantics.values import Atom, Formula, Value
 
 STEPS = 5000
 _STEPS_PER_EFFORT = 10
+_TERMS_PER_EFFORT = 30
 _EFFORT_OF_A_QUERY = 100
 
 
@@ -37,10 +39,10 @@ class _Veiled(Evaluator):
 class Judge:
     """It remembers every answer. `effort` counts its work, in units that no clock affects."""
 
-    def __init__(self, system: System, problem: Problem, ask: Ask, sizes: Sizes | None = None) -> None:
+    def __init__(self, system: System, inquiry: Inquiry, sizes: Sizes | None = None) -> None:
         self.system, self.sizes, self.effort = system, sizes or {}, 0
         self.domains = Domains(self.sizes)
-        self._problem, self._ask = problem, ask
+        self.inquiry = inquiry
         self._closed = Evaluator(steps=1 << 60)
         self._constants: dict[Term, Value] = {}
         self._code: dict[int, Term] = {}
@@ -48,6 +50,11 @@ class Judge:
         self._proved: dict[tuple[object, ...], bool] = {}
         self._globals: Assignment = {}
         self._evaluator = self._veiled()
+
+    def allowance(self, effort: int) -> Callable[[], bool]:
+        """Tells when this much more is spent, beyond what it takes to check one assignment."""
+        limit = self.effort + effort + sum(1 + weight(constraint.formula) for constraint in self.system.constraints)
+        return lambda: self.effort > limit or self.inquiry.over
 
     def constant(self, term: Term) -> Value:
         """The value of a closed term."""
@@ -101,8 +108,8 @@ class Judge:
             normal = Fixed(fixed)
             formula = normal(without_liftings(normal(formula)) if fact else formula)
             self.effort += _EFFORT_OF_A_QUERY if formula.args else 5
-            theory = empty_theory(self._problem, normal, 3, bodies(self.system, formula))
-            self._proved[key] = certain(theory, formula, self.sizes, self._ask)
+            theory = self.inquiry.theory(normal, 3, bodies(self.system, formula))
+            self._proved[key] = certain(theory, formula, self.sizes, self.inquiry.ask)
         return self._proved[key]
 
     def accepts(self, chosen: Assignment) -> bool:
@@ -130,7 +137,13 @@ class Judge:
         try:
             return evaluator.evaluate(term, values)
         finally:
-            self.effort += 1 + (evaluator.steps_taken - before) // _STEPS_PER_EFFORT
+            self.effort += weight(term) + (evaluator.steps_taken - before) // _STEPS_PER_EFFORT
+
+
+@lru_cache(maxsize=1 << 12)
+def weight(term: Term) -> int:
+    """The effort of evaluating a term once, its calls aside."""
+    return 1 + sum(1 for _ in subterms(term)) // _TERMS_PER_EFFORT
 
 
 def bodies(system: System, *formulas: Term) -> list[Declaration]:

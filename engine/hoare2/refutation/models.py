@@ -8,13 +8,12 @@ from typing import NamedTuple
 
 from hoare2.encoding.normal import instantiate, normalizer
 from hoare2.encoding.operators import NOUGHT, built_by, compare, disjoin, part, same
-from hoare2.encoding.problem import Problem
 from hoare2.encoding.smtlib import Script
 from hoare2.encoding.theory import Theory
 from hoare2.logic.sorts import BOOL, NAT, NUMBERS, REAL, Constructor, Sort
 from hoare2.logic.terms import FALSE, TRUE, Term, Variable, con, conjoin, implies, negate, number
 from hoare2.refutation.candidates import ROUNDEST, atom, is_data, of_sort
-from hoare2.refutation.certification import Ask, empty_theory
+from hoare2.refutation.inquiry import Ask, Inquiry
 from hoare2.refutation.judge import bodies
 from hoare2.refutation.system import System
 from hoare2.refutation.tables import Row
@@ -29,6 +28,7 @@ _DEPTHS = (1, 2, 4, 12)
 
 _MODELS_PER_QUERY = 2
 _MOST_PARTS = 400
+_LONGEST_TO_DEEPEN = 50_000
 _PRECISION = 10**6
 
 
@@ -40,23 +40,24 @@ class Model(NamedTuple):
     sizes: dict[str, int]
 
 
-def models(system: System, problem: Problem, ask: Ask, numbers: Sequence[Fraction]) -> Iterator[Model]:
+def models(system: System, inquiry: Inquiry, numbers: Sequence[Fraction]) -> Iterator[Model]:
     """Small and round ones first. To go on after a model is to reject it."""
     for depth in _DEPTHS:
-        theory = _theory(system, problem, depth + 1)
+        theory = _theory(system, inquiry, depth + 1)
         # The last instances add calls of their own, to which no hypothesis was applied. Those give no rows.
         functions = set(system.unknowns)
         calls = [t for t in theory.atoms if t.op == "app" and t.args[0] in functions and is_data(t.sort)]
         theory.instantiate()
         formulas, inputs = list(theory.assertions), [x for x in system.unknowns if is_data(x.sort)]
-        if ask(Request(Script(formulas).text, "glance")).result == "unsat":
+        text = Script(formulas).text
+        if inquiry.ask(Request(text, "glance")).result == "unsat":
             return
         logarithms = [t for t in theory.atoms if t.op == "app" and _transcendental(t.args[0])]
         operands = [arg for call in (*calls, *logarithms) for arg in call.args[1:] if is_data(arg.sort)]
         wanted = list(dict.fromkeys([*inputs, *calls, *logarithms, *operands]))
         for bounds in _bounds([*inputs, *calls], theory.atoms, depth, numbers):
             for _ in range(_MODELS_PER_QUERY):
-                found = _solve([*formulas, bounds], wanted, ask)
+                found = None if inquiry.over else _solve([*formulas, bounds], wanted, inquiry.ask)
                 if found is None:
                     break
                 values, sizes = found
@@ -72,11 +73,12 @@ def models(system: System, problem: Problem, ask: Ask, numbers: Sequence[Fractio
                 else:
                     choices = [same(x, values[x]) for x in (*inputs, *calls) if not values[x].free]
                     formulas.append(negate(conjoin(*choices)) if choices else FALSE)
-        if not theory.deepens and not any(_may_nest(x.sort) for x in (*inputs, *calls)):
+        bounded = theory.deepens or any(_may_nest(x.sort) for x in (*inputs, *calls))
+        if not bounded or len(text) > _LONGEST_TO_DEEPEN or inquiry.over:
             return
 
 
-def _theory(system: System, problem: Problem, depth: int) -> Theory:
+def _theory(system: System, inquiry: Inquiry, depth: int) -> Theory:
     hidden = frozenset(declaration.name for declaration in system.opaque)
     normal, solution = normalizer(hidden), dict[Variable, Term]()
 
@@ -87,7 +89,7 @@ def _theory(system: System, problem: Problem, depth: int) -> Theory:
         return instantiate(normal, term, solution)
 
     formulas = [resolved(constraint.formula) for constraint in system.constraints]
-    theory = empty_theory(problem, normal, depth, bodies(system, *formulas))
+    theory = inquiry.theory(normal, depth, bodies(system, *formulas))
     for formula in formulas:
         theory.add(formula)
     theory.close()

@@ -22,7 +22,7 @@ def solutions(judge: Judge, pools: Mapping[Term, Sequence[Term]], effort: int) -
 
     A failure returns the unknowns that it depends on, as bits, and the search jumps back over the others.
     """
-    system, limit = judge.system, judge.effort + effort
+    system, spent = judge.system, judge.allowance(effort)
     unknowns, chosen = system.unknowns, dict[Term, Term]()
     bits = {unknown: 1 << level for level, unknown in enumerate(unknowns)}
     blame = {c: sum(bits[unknown] for unknown in system.needs(c.formula)) for c in system.constraints}
@@ -43,7 +43,7 @@ def solutions(judge: Judge, pools: Mapping[Term, Sequence[Term]], effort: int) -
         unknown, conflict, tried = unknowns[level], 0, 0
         for candidate in pools[unknown]:
             chosen[unknown] = candidate
-            if judge.effort > limit:
+            if spent():
                 return 0
             if broken := next((c for c in due[level + 1] if not judge.possible(c, chosen)), None):
                 conflict |= blame[broken]
@@ -63,10 +63,10 @@ def solutions(judge: Judge, pools: Mapping[Term, Sequence[Term]], effort: int) -
 
 def shrunk(judge: Judge, chosen: Assignment, candidates: Candidates, effort: int) -> Assignment:
     """A solution with simpler values, as far as one change at a time leads."""
-    limit = judge.effort + effort
+    spent = judge.allowance(effort)
     while True:
         for simpler in _simplifications(chosen, candidates):
-            if judge.effort > limit:
+            if spent():
                 return chosen
             if judge.accepts(simpler):
                 chosen = simpler
