@@ -17,7 +17,11 @@ from hoare2.syntax.diagnostics import InputError, render
 
 PROGRAMS = Path(__file__).parent / "programs"
 TEXTS = {name: (PROGRAMS / name).read_text() for name in ("readings.rlc", "metric.why")}
-PROGRAM = "(* café *)\nopen own.T in\nlet good : { x : real | x = k -. 1.0 } = 1.0 in\n\tlet bad : { x : real | x = k } = 1.0 in ()\n"
+PROGRAM = """(* café *)
+open own.T in
+let good : { x : real | x = k -. 1.0 } = 1.0 in
+\tlet bad : { x : real | x = k } = 1.0 in ()
+"""
 
 
 def theory(value):

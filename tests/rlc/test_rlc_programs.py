@@ -183,7 +183,8 @@ def test_type_variables(unverified):
         ("let f (x :: real) : real = x<1> in f", "x<1>", "projection"),
         ("let rec f (x : int) { struct y } : int = 0 in f", "y", "must name a parameter"),
         ("let rec f : int = 0 in f", "f", "needs a parameter"),
-        ("let rec f (u : ()) : () = f () in f", "f ()", "may not terminate"),
+        ("let rec f (u : ()) : () = f () in f", "f ()", "took apart, or take every argument"),
+        ('import "int" "Int" in 1', '"', "open file.Theory in"),
         (
             "let f (p : (int * int)) : int = match p with [int] | (a, b) -> let rec g (x : int) : int = a in 0 in f",
             "a",

@@ -24,6 +24,9 @@ from hoare2.syntax.diagnostics import InputError
 from hoare2.syntax.source import Source, Span
 from hoare2.syntax.trees import Definition, Tree
 
+_NOT_OF_RLC = r"(?<=[\w'])#[0-9]+(?=[` ])|, or give a measure with `decreases`"
+"""In a message: the number that keeps a local apart, and advice that only `.h2` can follow."""
+
 
 def load(path: str, search_path: Sequence[str] = ()) -> Program:
     """Raises `InputError`."""
@@ -33,8 +36,7 @@ def load(path: str, search_path: Sequence[str] = ()) -> Program:
     except RecursionError:
         raise limits.too_deep(Span(source, 0, 0)) from None
     except InputError as error:
-        # A message shows a local as it is written, without the number that keeps it apart.
-        raise InputError(error.span, re.sub(r"(?<=[\w'])#[0-9]+(?=[` ])", "", error.message), error.path) from None
+        raise InputError(error.span, re.sub(_NOT_OF_RLC, "", error.message), error.path) from None
 
 
 def _read(source: Source, search_path: Sequence[str]) -> Program:

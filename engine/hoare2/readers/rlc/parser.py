@@ -56,8 +56,7 @@ def _parser(language: str, start: str) -> Parser:
 
 
 _HABITS = {
-    "import": "a theory is brought in by `open file.Theory in`",
-    "if": "a condition is tested by `match ... with [T] | True -> ... | False -> ...`",
+    '"': "there are no strings, and a theory is brought in by `open file.Theory in`",
     "-": "a negative number is written `0 - 1`",
     "-.": "a negative number is written `0.0 -. 1.0`",
 }
@@ -73,8 +72,9 @@ def _explain(stuck: Stuck) -> InputError:
         )
     found = "the end of the text" if token.kind == END else f"`{token.span.text[:40]}`"
     wanted = [phrase for kind, phrase in _WANTED.items() if kind in expected and (kind != "Pi" or "=" not in expected)]
+    wanted += ["nothing more"] * (END in expected and "theory" not in expected)
     wanted += [f"`{kind}`" for kind in _CLOSERS if kind in expected and (kind != "(" or "NAME" not in expected)]
-    wanted += ["nothing more" if END in expected else "an operand" if "NUMBER" in expected else "a name"]
+    wanted += ["an operand" if "NUMBER" in expected else "a name"]
     advice = _HABITS.get(token.text) if "NUMBER" in expected else None
     if expected == {"["}:
         advice = "a `match` gives the type of its arms, as in `match l with [real] | ...`"
