@@ -6,6 +6,7 @@ import os
 import sys
 from collections.abc import Iterator, Mapping
 
+from hoare2.kernel.goals import SAME_BRANCH
 from hoare2.proof.report import DeclarationReport, FileReport, ObligationReport
 from hoare2.syntax.diagnostics import excerpt, harmless
 
@@ -65,19 +66,18 @@ def _obligation_lines(declaration: DeclarationReport, obligation: ObligationRepo
         yield from _table(found.values)
         yield from (f"  {harmless(note)}" for note in found.notes)
     elif obligation.attempt and obligation.attempt.reason:
-        yield f"  {harmless(obligation.attempt.reason)}"
+        yield f"  undecided: {harmless(obligation.attempt.reason)}"
+    if found and found.confirmed:
+        yield "  Confirmed by running both sides: the claim itself is false."
+    elif goal.label == SAME_BRANCH:
+        yield "  ACase lets the runs take different branches: drop `sync`, or press r in the explorer."
 
 
 def _table(values: Mapping[str, str]) -> Iterator[str]:
-    """The two runs side by side. A name with one value in both shows it twice."""
-    rows: dict[str, list[str]] = {}
-    for key, value in values.items():
-        sides = [int(key[-2]) - 1] if key.endswith(("<1>", "<2>")) else [0, 1]
-        for side in sides:
-            rows.setdefault(harmless(key[:-3] if len(sides) == 1 else key), ["", ""])[side] = harmless(value)
-    if rows:
-        table = [("counterexample", "run 1", "run 2"), *((f"  {name}", *row) for name, row in rows.items())]
-        widths = [min(36, max(len(row[column]) for row in table)) for column in (0, 1)]
-        for name, one, two in table:
-            two = "the same" if one == two and len(one) > widths[1] else two
-            yield f"  {name.ljust(widths[0])}  {one.ljust(widths[1])}  {two}".rstrip()
+    from hoare2.proof.phrasing import run_beside_run
+
+    table = [("counterexample", "run 1", "run 2"), *((f"  {name}", *runs) for name, runs in run_beside_run(values))]
+    widths = [min(36, max(len(row[column]) for row in table)) for column in (0, 1)]
+    for name, one, two in table if values else ():
+        two = "the same" if one == two and len(one) > widths[1] else two
+        yield harmless(f"  {name.ljust(widths[0])}  {one.ljust(widths[1])}  {two}".rstrip())

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
 from threading import Event
 from typing import NamedTuple
 
@@ -111,12 +110,6 @@ def context_view(workspace: Viewpoint, place: Place | None = None, containing: s
 def _parameter(declaration: Declaration, notation: Notation) -> str:
     colon = "::" if declaration.doubled else ":"
     return f"{declaration.name} {colon} {show_sort(declaration.claim.sort, notation.unicode)}"
-
-
-def _run_beside_run(values: Mapping[str, str]) -> Iterator[ValueRow]:
-    for name in dict.fromkeys(key.removesuffix("<1>").removesuffix("<2>") for key in values):
-        one, two = (values.get(f"{name}<{run}>", values.get(name, "")) for run in (1, 2))
-        yield ValueRow(name, (one, two))
 
 
 def _ledger(context: Context, judgment: Goal, notation: Notation) -> tuple[str, list[LedgerRow]]:

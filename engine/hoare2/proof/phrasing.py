@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Mapping
+
 from hoare2.kernel.calls import name_of
 from hoare2.kernel.goals import Context, Goal, Obligation, Typing
 from hoare2.logic.binding import substitute
@@ -33,3 +35,10 @@ def goal_text(goal: Goal) -> str:
     if isinstance(goal, Typing):
         return f"{show(goal.left, context.equal)} ~ {show(goal.right, context.equal)} :: {phrased(goal.type, context)}"
     return f"{phrased(goal.lower, context)} <= {phrased(goal.upper, context)}"
+
+
+def run_beside_run(values: Mapping[str, str]) -> Iterator[tuple[str, tuple[str, str]]]:
+    """Each name of a counterexample, with its value in each run."""
+    for name in dict.fromkeys(key.removesuffix("<1>").removesuffix("<2>") for key in values):
+        one, two = (values.get(f"{name}<{run}>", values.get(name, "")) for run in (1, 2))
+        yield name, (one, two)

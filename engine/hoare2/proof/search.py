@@ -17,6 +17,7 @@ from hoare2.proof.strategy import (
     statement_moves,
     subtyping_moves,
     typing_moves,
+    ventures,
 )
 from hoare2.proof.threads import each
 from hoare2.solvers import Cancelled
@@ -107,11 +108,10 @@ class Search:
             if compare and logic_may_help(goal, structural.rule):
                 return self._best([structural, node.apply("Fun-Sub")], quick) or node
             return structural
-        if _parted(goal) and (absurd := self.auto(node.apply("Absurd"), quick=True)).status == "proved":
-            return absurd
-        trusted = goal.left.data == goal.right.data == "trust"
-        if trusted and (without := self.auto(node.apply("ARed", "erase"), quick)).status == "proved":
-            return without
+        for rule, arguments in ventures(goal, self._together):
+            # What a `trust` would admit deserves the solvers' full effort.
+            if (tried := self.auto(node.apply(rule, *arguments), quick or rule != "ARed")).status == "proved":
+                return tried
         return _first(node, typing_moves(goal, self._together))
 
     def _best(self, candidates: list[Derivation], quick: bool) -> Derivation | None:
@@ -144,8 +144,3 @@ def _first(node: Derivation, moves: Iterable[Move]) -> Derivation:
         except Inapplicable:
             continue
     return node
-
-
-def _parted(goal: Typing) -> bool:
-    """Whether the two runs have just gone into different branches, which may be impossible."""
-    return goal.left is not goal.right and goal.label.partition(" ")[0] in ("then", "else", "arm")

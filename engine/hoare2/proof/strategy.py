@@ -39,6 +39,20 @@ def default_arguments(goal: Typing, rule: str, together: Together) -> tuple[obje
     return (type_,) if type_ else ()
 
 
+def ventures(goal: Typing, together: Together) -> Iterator[Move]:
+    """Moves that are kept only if they lead to a proof."""
+    left, right = goal.left, goal.right
+    if left is not right and goal.label.partition(" ")[0] in ("then", "else", "arm"):
+        yield "Absurd", ()  # the runs have just parted, which may be impossible
+    if left.data == right.data == "trust":
+        yield "ARed", ("erase",)
+    if left.op == right.op == "mlet" and is_simple(goal.type) and busy(goal.context, left.args[1]):
+        # A simple type has no budget, but later calls may need what the draws promise.
+        drawn = Synthesis(goal, together).draw(goal.context, left, right)
+        if drawn and not is_simple(drawn):
+            yield "Sub", (drawn,)
+
+
 def typing_moves(goal: Typing, together: Together) -> Iterator[Move]:
     context, left, right = goal.context, goal.left, goal.right
     if left.op == "fix":
