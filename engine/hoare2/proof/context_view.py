@@ -13,6 +13,7 @@ from hoare2.logic.promises import statement
 from hoare2.logic.terms import ZERO, Term, conjuncts
 from hoare2.logic.types import shape
 from hoare2.proof.notation import Notation
+from hoare2.proof.phrasing import run_beside_run
 from hoare2.proof.places import Place, rule_path
 from hoare2.proof.viewpoint import Viewpoint
 from hoare2.proof.views import counterexample
@@ -101,7 +102,7 @@ def context_view(workspace: Viewpoint, place: Place | None = None, containing: s
     return ContextView(
         [variable for variable in variables if wanted in variable.text.casefold()],
         [fact for fact in facts if wanted in f"{fact.name} {fact.text} {fact.reason}".casefold()],
-        [row for row in _run_beside_run(found.values if found else {}) if wanted in row.name.casefold()],
+        [ValueRow(*row) for row in run_beside_run(found.values if found else {}) if wanted in row[0].casefold()],
         *_ledger(context, derivation.at(rule_path(derivation, place.path, "BindM")).goal, notation),
         used,
     )
