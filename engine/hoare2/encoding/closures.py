@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -49,3 +50,15 @@ def operands(term: Term) -> tuple[Term, ...]:
     if term.op == "every":
         return term.args[0].args
     return term.args[1:] if term.op == "app" and not term.args[0].args else term.args
+
+
+def ground(formulas: Iterable[Term]) -> list[Term]:
+    """Every term that a solver sees in the formulas, once."""
+    seen: dict[Term, None] = {}
+    pending = list(formulas)[::-1]
+    while pending:
+        term = pending.pop()
+        if term not in seen:
+            seen[term] = None
+            pending += operands(term)
+    return list(seen)

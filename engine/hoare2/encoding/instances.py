@@ -8,10 +8,11 @@ from itertools import product
 from math import prod
 
 from hoare2.encoding.normal import Normalizer, instantiate
-from hoare2.encoding.operators import clip
-from hoare2.logic.sorts import INT, NAT, Sort
-from hoare2.logic.terms import Term, Variable, subterms
+from hoare2.encoding.operators import built_by, clip, linear, numeral, part
+from hoare2.logic.sorts import INT, NAT, REAL, Sort
+from hoare2.logic.terms import FALSE, Term, Variable, subterms
 
+Values = dict[Variable, Term]
 _MOST_CHOICES = 1024
 _MOST_GUESSES = 8
 _FEW = 6
@@ -32,14 +33,37 @@ def _places(term: Term) -> Iterator[tuple[object, Term]]:
             sort = sort.args[1]
 
 
+def _inner(pattern: Term, variable: Term) -> Term | None:
+    """The part of `real p`, `p + 1` or `Con p q` that holds the variable."""
+    if pattern.op in ("real", "con") or (pattern.op == "+" and [arg.op for arg in pattern.args[1:]] == ["lit"]):
+        return next((arg for arg in pattern.args if variable.data in arg.free), None)
+    return None
+
+
+def _solution(pattern: Term, variable: Term, value: Term) -> Term | None:
+    """What the variable must be for the pattern to equal the value."""
+    inner = _inner(pattern, variable)
+    if inner is None:
+        return value
+    if pattern.op == "con":
+        if value.sort != pattern.sort or built_by(value, pattern.data) is FALSE:
+            return None
+        value = part(value, pattern.data, pattern.args.index(inner))
+    elif pattern.op == "+":
+        if not value.sort.fits(pattern.sort):
+            return None
+        value = linear([(1, value), (-1, pattern.args[1])], pattern.sort)
+    return _solution(inner, variable, value)
+
+
 @lru_cache(maxsize=1 << 10)
-def _positions(variable: Term, body: Term) -> tuple[object, ...]:
-    found = []
-    for term in subterms(body):
-        for place, argument in _places(term):
-            if argument is variable or (argument.op == "real" and argument.args[0] is variable):
-                found.append(place)
-    return tuple(dict.fromkeys(found))
+def _positions(variable: Term, body: Term) -> tuple[tuple[object, Term], ...]:
+    """Where the variable is an argument, or a part of one that is written as a pattern."""
+
+    def holds(pattern: Term | None) -> bool:
+        return pattern is variable or (pattern is not None and holds(_inner(pattern, variable)))
+
+    return tuple(dict.fromkeys(pair for term in subterms(body) for pair in _places(term) if holds(pair[1])))
 
 
 @lru_cache(maxsize=1 << 10)
@@ -62,42 +86,72 @@ class GroundTerms:
     def arguments_of(self, function: Sort) -> list[Term]:
         return list(self._at.get(function, ()))
 
-    def choices(self, variables: tuple[Term, ...], body: Term, generous: bool) -> list[dict[Variable, Term]]:
-        """The values that bring in the fewest new calls come first; unless `generous`, little else is taken."""
+    def matches(self, variables: tuple[Term, ...], body: Term) -> list[Values]:
+        """Values at which the body's first call is there already, or half of its calls are, and hold every variable."""
+        calls, keys = _calls(variables, body), {variable.data for variable in variables}
+        if not all(_positions(variable, body) for variable in variables):
+            return []
+        matching = []
+        for values, found in self._combinations(variables, body):
+            met = [call for call, term in zip(calls, found, strict=True) if term]
+            defined = bool(met) and met[0] is calls[0] and keys <= calls[0].free
+            if defined or (2 * len(set(found) - {None}) >= len(calls) and keys <= {v for c in met for v in c.free}):
+                matching.append((values, found))
+        return _best(matching, _FEW)[:_MOST_FRUGAL]
+
+    def choices(self, variables: tuple[Term, ...], body: Term, generous: bool) -> list[Values]:
+        """Any values from the right positions; unless `generous`, only those that bring in the fewest calls."""
+        chosen = _best(self._combinations(variables, body), _MOST_CHOICES if generous else _FEW)
+        return chosen[: _MOST_GENEROUS if generous else _MOST_FRUGAL]
+
+    def _combinations(self, variables: tuple[Term, ...], body: Term) -> Iterator[tuple[Values, list[Term | None]]]:
+        """Values, each with the calls of the body as they then are: None for a new one."""
         candidates = [self._candidates(variable, body) for variable in variables]
         while prod(map(len, candidates)) > _MOST_CHOICES:
             max(candidates, key=len).pop()
         keys, calls = [variable.data for variable in variables], _calls(variables, body)
-        ranks: dict[int, list[dict[Variable, Term]]] = {}
         for choice in product(*candidates):
             values = dict(zip(keys, choice, strict=True))
-            found = [self._existing(call, values) for call in calls]
-            # An instance in which two calls fall together says little, so it counts like one with a new call.
-            ranks.setdefault(len(found) - len(set(found) - {None}), []).append(values)
-        chosen: list[dict[Variable, Term]] = []
-        for rank in sorted(ranks):
-            if generous or not chosen or len(chosen) + len(ranks[rank]) <= _FEW:
-                chosen += ranks[rank]
-            else:
-                break
-        return chosen[: _MOST_GENEROUS if generous else _MOST_FRUGAL]
+            yield values, [self._existing(call, values) for call in calls]
 
-    def _existing(self, term: Term, values: dict[Variable, Term]) -> Term | None:
-        """The term at these values; None if it is a call that has not been seen."""
+    def _existing(self, term: Term, values: Values) -> Term | None:
         if not term.args:
             return values.get(term.data, term) if term.op == "var" else term
         if term.op == "app":
             return self._calls.get(tuple([self._existing(arg, values) for arg in term.args]))
-        return instantiate(self._normal, term, values)
+        term = instantiate(self._normal, term, values)
+        wholes = {arg.args[0] if arg.op == "field" else None for arg in term.args} if term.op == "con" else ()
+        return (len(wholes) == 1 and next(iter(wholes))) or term
 
     def _candidates(self, variable: Term, body: Term) -> list[Term]:
-        sort, positions = variable.sort, _positions(variable, body)
-        if positions:
-            terms = [term for place in positions for term in self._at.get(place, ())]
+        sort = variable.sort
+        if positions := _positions(variable, body):
+            found = (_solution(pattern, variable, t) for place, pattern in positions for t in self._at.get(place, ()))
+            terms = [term for term in found if term]
         else:
             terms = [term for term in self._atoms if term.sort.fits(sort) and term.op not in ("forall", "holds")]
             terms = sorted(terms, key=lambda term: bool(term.args))[:_MOST_GUESSES]
-        if sort in (NAT, INT):
-            terms = [term.args[0] if term.op == "real" else term for term in terms]
-            terms = [clip(term) if sort == NAT else term for term in terms if term.sort in (NAT, INT)]
-        return [term for term in dict.fromkeys(terms) if term.sort == sort or sort in (NAT, INT)]
+        if sort not in (NAT, INT):
+            return [term for term in dict.fromkeys(terms) if term.sort == sort]
+        integers = (term for term in map(_integer, terms) if term.sort in (NAT, INT))
+        return list(dict.fromkeys(map(clip, integers) if sort == NAT else integers))
+
+
+def _integer(term: Term) -> Term:
+    if term.op == "lit" and term.sort == REAL and term.data.denominator == 1:
+        return numeral(term.data, INT)
+    return term.args[0] if term.op == "real" else term
+
+
+def _best(combinations: Iterable[tuple[Values, list[Term | None]]], wanted: int) -> list[Values]:
+    """All that bring in the fewest calls, then the next best as long as there is room."""
+    ranks: dict[int, list[Values]] = {}
+    for values, found in combinations:
+        # An instance in which two calls fall together says little, so it counts like one with a new call.
+        ranks.setdefault(len(found) - len(set(found) - {None}), []).append(values)
+    chosen: list[Values] = []
+    for rank in sorted(ranks):
+        if chosen and len(chosen) + len(ranks[rank]) > wanted:
+            break
+        chosen += ranks[rank]
+    return chosen

@@ -36,6 +36,10 @@ def disjoin(*formulas: Term) -> Term:
 
 
 def ite(condition: Term, then: Term, otherwise: Term, sort: Sort) -> Term:
+    if then.op == "ite" and then.args[0] is condition:
+        then = then.args[1]
+    if otherwise.op == "ite" and otherwise.args[0] is condition:
+        otherwise = otherwise.args[2]
     if condition is TRUE or then is otherwise:
         return then
     if condition is FALSE:
@@ -95,7 +99,8 @@ def compare(op: str, left: Term, right: Term) -> Term:
     return make(op, (left, right), BOOL)
 
 
-def _factor(term: Term) -> tuple[Fraction, Term | None]:
+def factored(term: Term) -> tuple[Fraction, Term | None]:
+    """A weight, and what it multiplies."""
     if term.op == "lit":
         return term.data, None
     if term.op == "*" and term.args[0].op == "lit":
@@ -103,27 +108,43 @@ def _factor(term: Term) -> tuple[Fraction, Term | None]:
     return _ONE, term
 
 
+def summands(term: Term) -> tuple[Term, ...]:
+    return term.args if term.op == "+" else (term,)
+
+
 def linear(weighted: Iterable[tuple[Fraction | int, Term]], sort: Sort) -> Term:
     """A weighted sum with like terms collected, so that a budget stays small however often it is drawn on."""
     weights: dict[Term | None, Fraction] = {}
     for weight, term in weighted:
-        for summand in term.args if term.op == "+" else (term,):
-            factor, atom = _factor(summand)
+        for summand in summands(term):
+            factor, atom = factored(summand)
             factor = factor if weight == 1 else factor * weight
             weights[atom] = weights[atom] + factor if atom in weights else factor
     constant, inner = weights.pop(None, 0), INT if sort == NAT else sort
-    summands = [
+    parts = [
         atom if weight == 1 else make("*", (numeral(weight, sort), atom), inner)
         for atom, weight in weights.items()
         if atom and weight
     ]
-    if constant or not summands:
-        summands.append(numeral(constant, sort))
-    return summands[0] if len(summands) == 1 else make("+", tuple(summands), inner)
+    if constant or not parts:
+        parts.append(numeral(constant, sort))
+    return parts[0] if len(parts) == 1 else make("+", tuple(parts), inner)
+
+
+@lru_cache(maxsize=1 << 10)
+def _exclusive_sum(left: Term, right: Term, sort: Sort) -> Term | None:
+    """The costs of the branches of one conditional, of which all but one are zero, as one conditional."""
+    for one, other in ((left, right), (right, left)):
+        if one.op == "lit" and not one.data:
+            return other
+    if left.op == right.op == "ite" and left.args[0] is right.args[0]:
+        then, otherwise = (_exclusive_sum(left.args[i], right.args[i], sort) for i in (1, 2))
+        return then and otherwise and ite(left.args[0], then, otherwise, sort)
+    return None
 
 
 def times(left: Term, right: Term, sort: Sort) -> Term:
-    (a, one), (b, two) = _factor(left), _factor(right)
+    (a, one), (b, two) = factored(left), factored(right)
     product = make("*", (one, two), sort) if one and two else one or two or numeral(1, sort)
     return linear([(a * b, product)], sort)
 
@@ -181,6 +202,8 @@ def operate(op: str, args: list[Term], sort: Sort) -> Term | None:
             return same(left, right)
         case "<" | "<=" | ">" | ">=", [left, right]:
             return compare(op, left, right)
+        case "+", [left, right] if joined := _exclusive_sum(left, right, sort):
+            return joined
         case "+", _:
             return linear([(1, arg) for arg in args], sort)
         case "-", [left, right]:

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
-from hoare2.encoding.closures import operands
+from hoare2.encoding.closures import ground
 from hoare2.encoding.operators import compare, ite, linear, numeral, same, times
 from hoare2.logic.sorts import BOOL, INT, REAL
 from hoare2.logic.terms import TRUE, Term, conjoin, implies, spine
@@ -22,11 +22,9 @@ def nonlinear(term: Term) -> bool:
 
 
 def product_laws(formulas: Iterable[Term]) -> Iterator[Term]:
-    terms = _ground(formulas)
+    terms = ground(formulas)
     multiplied: dict[Term, list[tuple[Term, Term]]] = {}
     for term in terms:
-        if nonlinear(term):
-            yield _signs(term)
         if nonlinear(term) and term.op == "*":
             for factor, other in (term.args, term.args[::-1]):
                 multiplied.setdefault(factor, []).append((other, term))
@@ -39,17 +37,11 @@ def product_laws(formulas: Iterable[Term]) -> Iterator[Term]:
             yield from (_monotone(factor, comparison) for comparison in fitting[:_MOST_LAWS])
 
 
-def _ground(formulas: Iterable[Term]) -> list[Term]:
-    seen: dict[Term, None] = {}
-    pending = list(formulas)[::-1]
-    while pending:
-        term = pending.pop()
-        if term not in seen:
-            seen[term] = None
-            pending += operands(term)
-    return list(seen)
+def sign_laws(formulas: Iterable[Term]) -> Iterator[Term]:
+    return (_signs(term) for term in ground(formulas) if nonlinear(term))
 
 
+@lru_cache(maxsize=1 << 12)
 def _signs(term: Term) -> Term:
     """Nothing is said of a quotient by zero, which SMT-LIB leaves open."""
     zero, (one, two) = numeral(0, term.sort), term.args

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
-from hoare2.encoding.problem import Problem
-from hoare2.encoding.products import product_laws
-from hoare2.encoding.sequents import Source
+from hoare2.encoding.problem import Problem, Setting
+from hoare2.encoding.products import product_laws, sign_laws
+from hoare2.encoding.sequents import Assertion, Source
 from hoare2.encoding.smtlib import Script
 from hoare2.encoding.theory import Theory
 from hoare2.logic.terms import TRUE, Term
@@ -26,15 +27,27 @@ class Query(NamedTuple):
         return Script(list(self.assertions), named=True, linear=self.linear).text
 
 
-def query(theory: Theory) -> Query:
-    return Query(dict(theory.assertions), Script(list(theory.assertions)).text)
+def query(theory: Theory, laws: Iterable[Term] = (), linear: bool = False) -> Query:
+    laws = [*laws, *sign_laws(theory.assertions)] if linear else laws
+    assertions = theory.assertions | {law: "" for law in laws if law is not TRUE}
+    return Query(assertions, Script(list(assertions), linear=linear).text, linear)
 
 
 def _linear_first(theory: Theory) -> Iterator[Query]:
-    if laws := {law: "" for law in product_laws(theory.assertions) if law is not TRUE}:
-        assertions = theory.assertions | laws
-        yield Query(assertions, Script(list(assertions), linear=True).text, linear=True)
+    if laws := list(product_laws(theory.assertions)):
+        yield query(theory, laws, linear=True)
     yield query(theory)
+
+
+def split_queries(problem: Problem) -> Iterator[Iterator[Query]]:
+    """The obligation holds if, in one of these groups, no query has a model."""
+    return ((_piece(problem.setting, piece) for piece in splitting) for splitting in problem.splittings())
+
+
+@lru_cache(maxsize=1 << 10)
+def _piece(setting: Setting, assertions: tuple[Assertion, ...]) -> Query:
+    """Each draw of a sequence brings up the costs of all the earlier ones again."""
+    return query(setting.theory(assertions, 1, setting.parameters))
 
 
 def cheap_queries(problem: Problem) -> Iterator[Query]:
@@ -51,19 +64,30 @@ def cheap_queries(problem: Problem) -> Iterator[Query]:
         yield from _two_rounds(theory)
     statements = [d for d in problem.obligation.context.declaration.background if d.is_statement]
     for presumed in sorted({statement.presumed for statement in statements}):
-        yield from _two_rounds(problem.theory(depth=2, statements=True, presumed=presumed))
+        theory = problem.theory(depth=1, statements=True, presumed=presumed)
+        theory.match()
+        yield query(theory)
+        theory.pursue(rounds=2)
+        theory.match()
+        yield from _linear_first(theory)
+        yield from _two_rounds(problem.theory(depth=2, statements=True, presumed=presumed), matching=True)
 
 
-def _two_rounds(theory: Theory, generous: bool = False) -> Iterator[Query]:
-    theory.instantiate(generous)
+def _two_rounds(theory: Theory, generous: bool = False, matching: bool = False) -> Iterator[Query]:
+    theory.instantiate(generous, matching)
     yield query(theory)
-    theory.instantiate(generous)
+    theory.instantiate(generous, matching)
     yield from _linear_first(theory)
 
 
 def costly_queries(problem: Problem) -> Iterator[Query]:
-    yield from _linear_first(problem.theory(depth=4, rounds=3, statements=True))
-    theory = problem.theory(depth=2, rounds=1, statements=True)
+    yield from _two_rounds(problem.theory(depth=2, statements=True))
+    theory = problem.theory(depth=4, statements=True)
+    for _ in range(3):
+        theory.instantiate(matching=True)
+    yield from _linear_first(theory)
+    theory = problem.theory(depth=2, statements=True)
+    theory.instantiate(matching=True)
     theory.quantify()
     yield query(theory)
     yield from _two_rounds(problem.theory(depth=2, statements=True), generous=True)

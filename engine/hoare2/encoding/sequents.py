@@ -23,14 +23,6 @@ class Assertion(NamedTuple):
     source: Source = ""
 
 
-class Sequent(NamedTuple):
-    """`solution` gives each solved variable in terms of the others; `solved_by` names the fact that did."""
-
-    assertions: list[Assertion]
-    solution: dict[Variable, Term]
-    solved_by: dict[Variable, Source]
-
-
 def opened(goal: Term, taken: Container[str]) -> tuple[list[Term], list[Term], Term]:
     """The leading variables of a goal under fresh names, its premises, and its conclusion."""
     variables: list[Term] = []
@@ -50,8 +42,8 @@ def opened(goal: Term, taken: Container[str]) -> tuple[list[Term], list[Term], T
     return variables, premises, goal
 
 
-def solved(assertions: Iterable[Assertion], normal: Normalizer) -> Sequent:
-    """Use up each equation `x = t`: known equal terms become one term, which unfolding and instances then share."""
+def solved(assertions: Iterable[Assertion], normal: Normalizer) -> tuple[list[Assertion], dict[Variable, Source]]:
+    """Use up each equation `x = t`, so that terms known to be equal are one. Also gives who defined each `x`."""
     solution: dict[Variable, Term] = {}
     solved_by: dict[Variable, Source] = {}
     mentioned: set[Variable] = set()
@@ -75,7 +67,7 @@ def solved(assertions: Iterable[Assertion], normal: Normalizer) -> Sequent:
                 rest.append(part)
         kept += [Assertion(part, source) for part in rest]
     result = [Assertion(instantiate(normal, formula, solution), source) for formula, source in kept]
-    return Sequent([assertion for assertion in result if assertion.formula is not TRUE], solution, solved_by)
+    return [assertion for assertion in result if assertion.formula is not TRUE], solved_by
 
 
 def _definition(formula: Term) -> tuple[Term, Term] | None:

@@ -104,13 +104,22 @@ class Theory:
                 for reference in list(relevant(self._background, self._present, self._normal)):
                     self.state(reference)
 
-    def instantiate(self, generous: bool = False) -> None:
-        """One round: every universal formula, and every `fun`, at the terms that are there now."""
+    def instantiate(self, generous: bool = False, matching: bool = False) -> None:
+        """One round: every universal formula, and every `fun`, at the terms that are there now.
+
+        With `matching`, lemmas and axioms are taken only where their calls are there too.
+        """
         ground = GroundTerms(self._seen, self._normal)
-        self._instantiate(list(self._worthwhile()), ground, generous)
+        self._instantiate(list(self._worthwhile()), ground, generous, matching)
         for function in self._functions:
             for argument in ground.arguments_of(function.sort):
                 self.add(same(app(function, argument), self._normal.apply(function, [argument])), self._depth - 1)
+        self.close()
+
+    def match(self) -> None:
+        """One round for the lemmas and axioms alone."""
+        statements = [universal for universal in self._worthwhile() if _is_statement(universal[2])]
+        self._instantiate(statements, GroundTerms(self._seen, self._normal), matching=True)
         self.close()
 
     def pursue(self, rounds: int) -> None:
@@ -119,14 +128,19 @@ class Theory:
         universals = [u for u in self._worthwhile() if isinstance(u[2], str) or u[2].kind == "param"]
         for _ in range(rounds if universals else 0):
             atoms = dict.fromkeys(atom for formula in near for atom, _ in survey(formula).atoms)
-            near += self._instantiate(universals, GroundTerms(atoms, self._normal), False)
+            near += self._instantiate(universals, GroundTerms(atoms, self._normal))
         self.close()
 
-    def _instantiate(self, universals: list[Universal], ground: GroundTerms, generous: bool) -> list[Term]:
+    def _instantiate(
+        self, universals: list[Universal], ground: GroundTerms, generous: bool = False, matching: bool = False
+    ) -> list[Term]:
         instances = []
         for formula, condition, source in universals:
+            if self._instances >= _MOST_INSTANCES:
+                break
             variables, body = prenex(formula)
-            for values in ground.choices(variables, body, generous) if self._instances < _MOST_INSTANCES else ():
+            matched = matching and _is_statement(source)
+            for values in ground.matches(variables, body) if matched else ground.choices(variables, body, generous):
                 instances.append(implies(condition, instantiate(self._normal, body, values)))
                 self._instances += instances[-1] not in self.assertions
                 self.add(instances[-1], self._depth - 1, source)
@@ -213,6 +227,10 @@ class Theory:
             elif self._unfoldings < _MOST_UNFOLDINGS and (free or level <= depth):
                 self._unfoldings += unfolds
                 self.add(formula, level + (not free), source)
+
+
+def _is_statement(source: Source) -> bool:
+    return isinstance(source, Declaration) and source.is_statement
 
 
 @lru_cache(maxsize=1 << 10)

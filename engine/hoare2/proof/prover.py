@@ -128,7 +128,7 @@ class Prover:
             self._remembered += len(request.script)
             if self._remembered > _REMEMBERED_CHARACTERS:
                 self._answers, self._remembered = {}, 0
-            self._answers[key] = answer
+            self._answers[key] = answer._replace(seconds=0.0) if answer.result == "unsat" else answer
         return answer
 
     def _write(self, request: Request, about: Declaration) -> None:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from hoare2.encoding.problem import Problem
-from hoare2.encoding.queries import Query, cheap_queries, costly_queries
+from hoare2.encoding.queries import Query, cheap_queries, costly_queries, split_queries
 from hoare2.encoding.sequents import Source
 from hoare2.kernel.derivation import Attempt
 from hoare2.logic.declarations import Declaration
@@ -26,13 +26,18 @@ class Portfolio:
         self._problem, self._ask, self._solvers, self._limit = problem, ask, solvers, seconds
         self._spent = 0.0
         self._answers: dict[str, tuple[Query, Answer]] = {}
-        self._query, self._answer = Query({}, ""), Answer("unknown", solvers[0])
+        self._queries, self._answer = [Query({}, "")], Answer("unknown", solvers[0])
+        """The latest answer, and the queries that got it: just one, unless the goal was split."""
 
     @property
     def settled(self) -> bool:
         return self._answer.result in ("unsat", "error")
 
     def try_cheaply(self) -> None:
+        for group in split_queries(self._problem):
+            self._try_together(group)
+            if self.settled:
+                return
         for each in cheap_queries(self._problem):
             if each.text not in self._answers:
                 self._try(self._solvers[0], each, "quick")
@@ -56,23 +61,25 @@ class Portfolio:
         return self._ask(self._solvers[0], request._replace(seconds=request.seconds or self._limit * _QUICK_SHARE))
 
     def needed(self) -> list[Source]:
-        """The sources in an unsatisfiable core of the query that gave the proof; all of them, if none is found."""
-        sources = self._query.assertions.values()
-        request = Request(self._query.named, "full", core=True, seconds=self._limit * _FULL_SHARE)
-        answer = self._ask(self._answer.solver, request)
-        core = set(answer.core)
-        return [source for i, source in enumerate(sources) if answer.result != "unsat" or f"a{i}" in core]
+        """The sources in an unsatisfiable core of the proof; all of them, if none is found."""
+        needed: list[Source] = []
+        for each in self._queries:
+            request = Request(each.named, "full", core=True, seconds=self._limit * _FULL_SHARE)
+            answer = self._ask(self._answer.solver, request)
+            core, sources = set(answer.core), enumerate(each.assertions.values())
+            needed += [source for i, source in sources if answer.result != "unsat" or f"a{i}" in core]
+        return needed
 
     def attempt(self) -> Attempt:
         answer = self._answer
         result = {"unsat": "proved", "error": "error"}.get(answer.result, "unknown")
         reason = _CANDIDATE if answer.result == "sat" else answer.reason
-        script, uses = query_text(Request(self._query.text)), self._uses() if result == "proved" else frozenset()
+        script, uses = query_text(Request(self._queries[0].text)), self._uses() if result == "proved" else frozenset()
         return Attempt(self._problem.obligation, result, answer.solver, self._spent, script, reason, uses)
 
     def _uses(self) -> frozenset[Declaration]:
         """Where a report would name an assumption, it is worth a core to leave out those that were not needed."""
-        uses = {source for source in self._query.assertions.values() if isinstance(source, Declaration)}
+        uses = {s for each in self._queries for s in each.assertions.values() if isinstance(s, Declaration)}
         statements = {declaration for declaration in uses if declaration.is_statement}
         background = self._problem.obligation.context.declaration.background
         if len(statements) > 1 and any(d.kind == "axiom" or d.presumed for d in background):
@@ -89,8 +96,21 @@ class Portfolio:
 
     def _try(self, solver: str, each: Query, effort: str) -> None:
         share = _QUICK_SHARE if effort == "quick" else _FULL_SHARE
-        seconds = min(self._limit * share, self._limit - self._spent)
-        if seconds > 0:
-            self._query, self._answer = each, self._ask(solver, Request(each.text, effort, seconds=seconds))
+        if self._spent <= self._limit * (1 - share):
+            self._queries, self._answer = [each], self._timed(solver, each, effort, share)
             self._answers[each.text] = each, self._answer
-            self._spent += self._answer.seconds
+
+    def _try_together(self, group: Iterable[Query]) -> None:
+        answer, queries = self._answer, []
+        for each in group:
+            queries.append(each)
+            answer = self._timed(self._solvers[0], each, "quick", _QUICK_SHARE)
+            if answer.result != "unsat":
+                break
+        if answer.result in ("unsat", "error"):
+            self._queries, self._answer = queries, answer
+
+    def _timed(self, solver: str, each: Query, effort: str, share: float) -> Answer:
+        answer = self._ask(solver, Request(each.text, effort, seconds=self._limit * share))
+        self._spent += answer.seconds
+        return answer
