@@ -144,7 +144,7 @@ class Explanation:
                     values = f" ({one} and {two})" if one and two else ""
                     yield (
                         f"The argument `{parameter}` of `{function}` differs between the runs{values}, and the type "
-                        f"of `{function}` holds only where it is equal: it is declared with `:`, not `::`."
+                        f"of `{function}` promises something only where it is equal."
                     )
 
     def _opaque(self) -> Iterator[str]:
