@@ -5,18 +5,28 @@ import shutil
 from pathlib import Path
 from time import monotonic
 
+from textual.events import Key
+from textual.keys import _character_to_key
+
 from hoare2.bundled import examples_folder
+from hoare2.proof.threads import deeply
 from hoare2_tui import cli
 from hoare2_tui.explorer import opened
 from hoare2_tui.explorer.app import Explorer
 from hoare2_tui.explorer.screen import ProofScreen
 
-PATIENCE = 120
+PATIENCE = int(__import__("os").environ.get("P", 120))
 NARROW, WIDE = (80, 24), (140, 40)
 
 
-def example(name, folder):
-    return Path(shutil.copy(examples_folder() / name, folder))
+def example(name):
+    """A copy in the test's folder."""
+    return Path(shutil.copy(examples_folder() / name, "."))
+
+
+def program(text, name="a.h2"):
+    Path(name).write_text(text, encoding="utf-8")
+    return Path(name)
 
 
 class User:
@@ -50,6 +60,9 @@ class User:
     async def sees(self, *phrases):
         await self.until(lambda: all(phrase in self.text for phrase in phrases))
 
+    async def stops_seeing(self, phrase):
+        await self.until(lambda: phrase not in self.text)
+
     async def settles(self):
         """Until no work is left, and the screen shows its outcome."""
         while True:
@@ -61,27 +74,31 @@ class User:
                 return
 
     async def presses(self, *keys):
-        await self.pilot.press(*keys)
+        for key in keys:
+            self.app.post_message(Key(key if len(key) > 1 else _character_to_key(key), key if len(key) == 1 else None))
+        taken = asyncio.Event()
+        self.app.call_later(taken.set)
+        await self.until(taken.is_set)
 
     async def types(self, text):
         """All at once, as a fast typist does; a line feed is Enter and a tab is Tab."""
-        from textual.events import Key
-        from textual.keys import _character_to_key
-
-        for character in text:
-            key = {"\n": "enter", "\t": "tab"}.get(character) or _character_to_key(character)
-            self.app.post_message(Key(key, character))
-        await self.pilot.pause(0)
+        await self.presses(*({"\n": "enter", "\t": "tab"}.get(character, character) for character in text))
 
     async def clicks(self, phrase):
         y, line = next((y, line) for y, line in enumerate(self.text.split("\n")) if phrase in line)
         await self.pilot.click(offset=(line.index(phrase), y))
 
 
-def drive(arguments, story, size=WIDE):
-    """Opens the explorer as this command line would, and runs the coroutine `story(user)`."""
+def drive(arguments, story, size=WIDE, checked=False):
+    """Opens the explorer as this command line would, and runs the coroutine `story(user)`.
+
+    With `checked`, the first frame already has the verdicts, and so owes nothing to how long they took.
+    """
     options = cli.parse([str(argument) for argument in arguments])
-    app = Explorer(options.file and opened(options.file, options), lambda path: opened(path, options))
+    workspace = options.file and opened(options.file, options)
+    if checked:
+        deeply(workspace.check)
+    app = Explorer(workspace, lambda path: opened(path, options))
 
     async def run():
         async with app.run_test(size=size) as pilot:

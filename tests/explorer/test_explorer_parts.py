@@ -1,5 +1,7 @@
 """The parts of the explorer that need no running app."""
 
+from pathlib import Path
+
 import pytest
 from rich.cells import cell_len
 from rich.segment import Segment
@@ -8,6 +10,7 @@ from rich.text import Text
 from hoare2_tui.explorer.appearance import Ascii, first_theme, has_unicode
 from hoare2_tui.explorer.editor import editor_command
 from hoare2_tui.explorer.highlighting import colours
+from hoare2_tui.explorer.keys import ALL_KEYS, spelled
 from hoare2_tui.explorer.lines import wrapped
 from hoare2_tui.explorer.picker import programs
 
@@ -77,3 +80,9 @@ def test_the_picker_lists_near_programs_first_and_skips_hidden_folders(tmp_path)
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text("")
     assert programs(tmp_path, (tmp_path / "skip").resolve()) == [tmp_path / "z.h2", tmp_path / "a/b.fz"]
+
+
+def test_the_manual_has_every_key():
+    manual = (Path(__file__).parents[2] / "docs" / "explorer.md").read_text(encoding="utf-8")
+    listed = " ".join(line.split("|")[1] for line in manual.splitlines() if line.startswith("|"))
+    assert [key.name for key in ALL_KEYS.values() if f"`{spelled(key.key)}`" not in listed] == []

@@ -14,6 +14,7 @@ from textual.app import App, SystemCommand
 from textual.binding import Binding, BindingType
 from textual.command import CommandPalette
 from textual.filter import LineFilter
+from textual.geometry import Size
 from textual.screen import Screen
 from textual.widgets import Input
 
@@ -23,14 +24,14 @@ from hoare2_tui.explorer.keys import ALL_KEYS, spelled
 from hoare2_tui.explorer.picker import Picker
 from hoare2_tui.explorer.screen import ProofScreen
 
+_WIDE, _TALL = 110, 30
+
 
 class Explorer(App[None]):
     """Starts on a workspace, or without one on the picker, which calls `open_file`."""
 
     TITLE = "hoare2"
     CSS_PATH = "explorer.tcss"
-    HORIZONTAL_BREAKPOINTS = [(0, "narrow"), (110, "wide")]  # noqa: RUF012
-    VERTICAL_BREAKPOINTS = [(0, "short"), (30, "tall")]  # noqa: RUF012
     BINDINGS: ClassVar[list[BindingType]] = [Binding("ctrl+c", "quit", priority=True), ("ctrl+z", "suspend_process")]
 
     def __init__(self, workspace: Workspace | None, open_file: Callable[[str], Workspace]) -> None:
@@ -48,7 +49,15 @@ class Explorer(App[None]):
     def get_line_filters(self) -> Sequence[LineFilter]:
         return [*super().get_line_filters(), *self._spelling]
 
+    def on_resize(self, event: events.Resize) -> None:
+        self._classify(event.size)
+
+    def _classify(self, size: Size) -> None:
+        """Textual's own breakpoints come a frame late, for each screen that opens."""
+        self.update_classes({"wide": size.width >= _WIDE, "narrow": size.width < _WIDE, "short": size.height < _TALL})
+
     async def on_mount(self) -> None:
+        self._classify(self.size)
         if not self.is_headless:
             leave = partial(self.exit, return_code=128 + signal.SIGTERM)
             asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, leave)
@@ -56,7 +65,7 @@ class Explorer(App[None]):
 
     async def on_event(self, event: events.Event) -> None:
         """Each key is carried out before the next is read, so keys typed ahead reach the dialog that they expect."""
-        if not isinstance(event, events.Key) or event.is_forwarded or CommandPalette.is_open(self):
+        if not isinstance(event, events.Key) or event.is_forwarded or isinstance(self.screen, CommandPalette):
             await super().on_event(event)
         elif isinstance(self.focused, Input) and event.is_printable and event.character:
             self.focused.replace(event.character, *self.focused.selection)

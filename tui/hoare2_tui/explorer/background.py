@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+import asyncio
 import threading
 from collections.abc import Callable
+from contextlib import suppress
+from contextvars import copy_context
+from functools import partial
 from queue import SimpleQueue
 from time import monotonic
 from typing import Any, TypeVar
@@ -33,7 +37,7 @@ class Lane:
 
     def __init__(self, owner: MessagePump) -> None:
         self.jobs: list[Job] = []
-        self._owner = owner
+        self._owner, self._loop, self._context = owner, asyncio.get_running_loop(), copy_context()
         self._queue: SimpleQueue[Job | None] = SimpleQueue()
         threads.start(self._serve)
 
@@ -59,7 +63,9 @@ class Lane:
                 report, outcome = (None, None) if job.cancel.is_set() else (job.done, job.work(job))
             except Exception as error:
                 report, outcome = job.failed, error
-            self._owner.call_later(self._finish, job, report, outcome)
+            with suppress(RuntimeError):  # the app has ended
+                finish = partial(self._finish, job, report, outcome)
+                self._loop.call_soon_threadsafe(self._owner.call_later, finish, context=self._context)
 
     def _finish(self, job: Job, report: Callable[[Any], object] | None, outcome: object) -> None:
         self.jobs.remove(job)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from rich.text import Text
 from textual.app import ComposeResult
@@ -14,7 +14,7 @@ from textual.screen import Screen
 from hoare2.kernel.derivation import Derivation
 from hoare2.proof.context_view import context_view, facts_used
 from hoare2.proof.notation import Notation
-from hoare2.proof.views import goal_view, row
+from hoare2.proof.views import row
 from hoare2.proof.workspace import Place, Workspace
 from hoare2.syntax.diagnostics import render
 from hoare2.syntax.source import Span
@@ -63,7 +63,7 @@ class Board(Screen[None]):
         self.set_focus(self.derivation)
         self.redraw()
         self.set_interval(_TICK_SECONDS, self._tick)
-        self.call_after_refresh(self.driver.check)
+        self.driver.check()
 
     def on_unmount(self) -> None:
         self.driver.close()
@@ -137,7 +137,7 @@ class Board(Screen[None]):
         self.derivation.show(derivation, self._folds[place.declaration.name], place.path)
         self.source.show(node.goal.span)
         self.goal.entitle(f"Goal · {'solver error' if node.status == 'error' else node.status}")
-        self.goal.show(lambda width: pages.goal_page(goal_view(workspace, place, (width - 3) // 2), width), same)
+        self.goal.show(partial(pages.goal_page, workspace, place), same)
         self.context.entitle(f"Context · /{self.filter}" if self.filter else "Context")
         self.context.show(lambda width: pages.context_page(context_view(workspace, place, self.filter), width), same)
 
@@ -170,6 +170,6 @@ class Board(Screen[None]):
     def _show_status(self) -> None:
         self._busy = bool(self.driver.jobs)
         self._header.show(status.verdicts(self.workspace), status.settings(self.workspace))
-        self._footer.show(*status.footer(bool(self.workspace.playback), self.playing, self.size.width))
+        self._footer.show(*status.footer(bool(self.workspace.playback), self.playing, self.app.size.width))
         line = status.progress(self.driver.jobs, self._message) or self._message or status.advice(self.workspace)
         self._status.show(lambda width: [line])

@@ -83,7 +83,6 @@ class Menu(Dialog):
             self._lines += [group, *members]
         entries = [Text(line, HEADING) if isinstance(line, str) else Text(" ") + line.label for line in self._lines]
         headings = (index for index, line in enumerate(self._lines) if isinstance(line, str))
-        self._list.styles.width = max(entry.cell_len for entry in entries) + 3
         self._list.fill(entries, self._lines.index(choices[first]), headings)
         self._show()
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import chain
@@ -12,7 +13,7 @@ from rich.text import Text
 from hoare2.proof.context_view import ContextView, ValueRow
 from hoare2.proof.places import Place
 from hoare2.proof.viewpoint import Viewpoint
-from hoare2.proof.views import GoalView, Row
+from hoare2.proof.views import GoalView, Row, goal_view
 from hoare2_tui.explorer.appearance import ERROR, FAINT, HEADING, KEY, mark
 from hoare2_tui.explorer.background import Job
 from hoare2_tui.explorer.bars import clickable
@@ -42,17 +43,26 @@ def _statement(view: GoalView, width: int) -> Iterator[Text]:
         yield from hanging(Text(f"{turnstile} ", "blue"), code(rest), width)
 
 
-def _explanation(view: GoalView, width: int) -> Iterator[Text]:
-    yield Text(view.why, "italic")
-    yield from (Text(note, "yellow") for note in view.notes)
-    for number, suggestion in enumerate(view.suggestions[:9], 1):
-        advice = Text.assemble((suggestion.command, "bold green"), "  ", suggestion.reason)
+def _prose(sentence: str, style: str, unicode: bool) -> Text:
+    """What stands between backquotes is code, and is spelled as in the goal."""
+    if unicode:
+        sentence = sentence.replace("<1>", "₁").replace("<2>", "₂")
+    parts = re.split(r"`([^`]+)`", sentence)
+    return Text.assemble(*((part, f"{style} bold" if index % 2 else style) for index, part in enumerate(parts)))
+
+
+def _explanation(view: GoalView, width: int, unicode: bool) -> Iterator[Text]:
+    yield _prose(view.why, "italic", unicode)
+    yield from (_prose(note, "yellow", unicode) for note in view.notes)
+    for number, (command, reason) in enumerate(view.suggestions[:9], 1):
+        advice = Text.assemble((command, "bold green"), "  ", _prose(reason, "none", unicode))
         yield from hanging(Text(f"[{number}] ", KEY), clickable(advice, f"follow({number})"), width)
 
 
-def goal_page(view: GoalView, width: int) -> Iterator[Text]:
+def goal_page(workspace: Viewpoint, place: Place, width: int) -> Iterator[Text]:
     """A long statement comes after what is said of its failure, which it would push out of sight."""
-    statement, explanation = list(_statement(view, width)), _explanation(view, width)
+    view = goal_view(workspace, place, (width - 3) // 2)
+    statement, explanation = list(_statement(view, width)), _explanation(view, width, workspace.notation.unicode)
     late = len(statement) > _SHORT_STATEMENT and view.attempts and view.status != "proved"
     yield from chain(explanation, statement) if late else chain(statement, explanation)
     yield from attempts(view.attempts)
@@ -74,20 +84,21 @@ def figure(lines: Sequence[str], width: int) -> Iterator[Text]:
 
 
 def context_page(view: ContextView, width: int) -> Iterator[Text]:
+    """What this step added, and what its proof used, come before the rest, which may be long."""
     gap: list[Text] = []
-    for section in (_counterexample(view.counterexample, width), _ledger(view, width), _assumptions(view, width)):
+    marked, rest = _assumptions(view, width, True), _assumptions(view, width, False)
+    for section in (_counterexample(view.counterexample, width), marked, _ledger(view, width), rest):
         for first in section:
             yield from chain(gap, [first], section)
             gap = [BLANK]
 
 
-def _counterexample(variables: Sequence[ValueRow], width: int) -> Iterator[Text]:
+def _counterexample(values: Sequence[ValueRow], width: int) -> Iterator[Text]:
     rows = []
-    for variable in variables:
-        if variable.values:
-            differs = len(set(variable.values)) > 1
-            values = (Text(value, "bold yellow" if differs else "") for value in variable.values)
-            rows.append([Text.assemble(("≠ " if differs else "  ", ERROR), variable.name), *values])
+    for name, runs in values:
+        differs = len(set(filter(None, runs))) > 1
+        cells = (Text(value, "bold yellow" if differs else "") for value in runs)
+        rows.append([Text.assemble(("≠ " if differs else "  ", ERROR), name), *cells])
     if rows:
         yield from table(("Counterexample", "run 1", "run 2"), rows, width)
 
@@ -101,14 +112,16 @@ def _ledger(view: ContextView, width: int) -> Iterator[Text]:
         yield from hanging(Text("Left    ", HEADING), code(view.ledger[-1].left), width)
 
 
-def _assumptions(view: ContextView, width: int) -> Iterator[Text]:
-    if view.used is not None:
+def _assumptions(view: ContextView, width: int, marked: bool) -> Iterator[Text]:
+    if marked and view.used is not None:
         yield from hanging(Text("The proof used  ", HEADING), Text(", ".join(view.used) or "no fact"), width)
     for variable in view.variables:
-        yield from _assumption("+" if variable.added else " ", "", variable.text, "", width)
+        if variable.added == marked:
+            yield from _assumption("+" if marked else " ", "", variable.text, "", width)
     for fact in view.facts:
         sign = "-" if fact.hidden else "*" if fact.used else "+" if fact.added else " "
-        yield from _assumption(sign, f"{fact.name} ", fact.text, fact.reason, width)
+        if (sign != " ") == marked:
+            yield from _assumption(sign, f"{fact.name}: ", fact.text, fact.reason, width)
 
 
 @lru_cache(1024)
@@ -130,7 +143,14 @@ def trial(workspace: Viewpoint, place: Place, job: Job) -> Page:
         job.progress(f"{done} of {total}")
 
     finding = falsify(place.declaration, cancel=job.cancel, progress=progress, attempt=workspace.prover.attempt)
-    return lambda width: map(Text, report(finding, width, workspace.notation.unicode))
+    return lambda width: map(_plotted, report(finding, width, workspace.notation.unicode))
+
+
+def _plotted(line: str) -> Text:
+    text = Text(line)
+    for shade, colour in (("█+", FAINT), ("▒+", "cyan"), ("░+", "yellow")):
+        text.highlight_regex(shade, colour)
+    return text
 
 
 def warnings(workspace: Viewpoint) -> Iterator[Text]:

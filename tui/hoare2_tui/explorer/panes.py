@@ -186,13 +186,19 @@ class ListPane(Pane):
     def __init__(self, title: str, id: str, moved: Callable[[], object], chosen: Callable[[], object]) -> None:
         super().__init__(title, id)
         self._moved, self._chosen = moved, chosen
-        self.cursor = 0
+        self.cursor = self._widest = 0
         self._entries: Sequence[Text] = ()
         self._headings: frozenset[int] = frozenset()
 
     def fill(self, entries: Sequence[Text], cursor: int = 0, headings: Iterable[int] = ()) -> None:
         self._entries, self._headings, self.count = entries, frozenset(headings), len(entries)
+        if (widest := max((entry.cell_len for entry in entries), default=0)) != self._widest:
+            self._widest = widest
+            self.refresh(layout=True)
         self.point(cursor)
+
+    def get_content_width(self, container: Size, viewport: Size) -> int:
+        return self._widest + 2
 
     def entry(self, index: int) -> Text:
         return self._entries[index]

@@ -36,8 +36,8 @@ class Prompt(Dialog):
         Binding("enter", "submit", priority=True),
         Binding("tab", "complete(1)", priority=True),
         Binding("shift+tab", "complete(-1)", priority=True),
-        Binding("up", "recall(-1)"),
-        Binding("down", "recall(1)"),
+        Binding("up", "recall(-1)", priority=True),
+        Binding("down", "recall(1)", priority=True),
     ]
 
     def __init__(

@@ -6,6 +6,7 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from operator import itemgetter
 from pathlib import PurePath
+from typing import NamedTuple
 
 from rich.text import Text
 
@@ -18,17 +19,23 @@ from hoare2_tui.explorer.panes import Pane, selection
 _HANGING = 4
 
 
-def rows(source: Source, width: int) -> Iterator[tuple[int, int, int]]:
-    """The start and end of each row on the screen, and the number of the line that it starts, or else 0."""
+class _Row(NamedTuple):
+    start: int
+    end: int
+    number: int
+    margin: int
+    """0 for the first row of a line."""
+
+
+def _rows(source: Source, width: int) -> Iterator[_Row]:
     offset = 0
     for number, line in enumerate(source.text.removesuffix("\n").split("\n"), 1):
-        start, room = 0, width
-        while True:
-            end = row_end(line, start, room)
-            yield offset + start, offset + end, 0 if start else number
-            if end == len(line):
-                break
-            start, room = end, width - _HANGING
+        start = margin = 0
+        while start < len(line) or not margin:
+            end = row_end(line, start, width - margin)
+            yield _Row(offset + start, offset + end, number, margin)
+            start = end + (line[end : end + 1] == " ")
+            margin = margin or min(len(line) - len(line.lstrip()) + _HANGING, width // 2)
         offset += len(line) + 1
 
 
@@ -37,7 +44,7 @@ class SourcePane(Pane):
         super().__init__("Source", id)
         self.span: Span | None = None
         self._laid_out: tuple[Source, int] | None = None
-        self._rows: list[tuple[int, int, int]] = []
+        self._rows: list[_Row] = []
         self._colours: list[tuple[int, int, str]] = []
 
     def show(self, span: Span) -> None:
@@ -56,15 +63,15 @@ class SourcePane(Pane):
         (width, height), top = self.room, self.top
         if self._laid_out != (span.source, width):
             self._laid_out = span.source, width
-            self._rows = list(rows(span.source, max(width - len(str(len(span.source.lines))) - 2, 2 * _HANGING)))
+            self._rows = list(_rows(span.source, max(width - len(str(len(span.source.lines))) - 2, 2 * _HANGING)))
             self.count = len(self._rows)
         first, last = (bisect_right(self._rows, at, key=itemgetter(0)) - 1 for at in (span.start, span.end - 1))
-        if first < top or min(last, first + height // 2) >= top + height or not span.end:
+        if first < top or min(last + 1, first + height // 2) >= top + height or not span.end:
             self.top = first - max(0, min(height // 3, height - (last - first + 1)))
 
     def line(self, index: int) -> Text:
         assert self.span
-        span, (start, end, number) = self.span, self._rows[index]
+        span, (start, end, number, margin) = self.span, self._rows[index]
         text = Text(span.source.text[start:end])
         at = bisect_right(self._colours, start, key=itemgetter(1))
         while at < len(self._colours) and (token := self._colours[at])[0] < end:
@@ -74,5 +81,5 @@ class SourcePane(Pane):
             indent = len(text.plain) - len(text.plain.lstrip())
             text.stylize(selection(self, True), max(indent, span.start - start), span.end - start)
         text.expand_tabs(4)
-        margin = f"{number or '':>{len(str(len(span.source.lines)))}}{'›' if selected else ' '} "
-        return Text.assemble((margin, "bold yellow" if selected else FAINT), "" if number else " " * _HANGING, text)
+        gutter = f"{'' if margin else number:>{len(str(len(span.source.lines)))}}{'›' if selected else ' '} "
+        return Text.assemble((gutter, "bold yellow" if selected else FAINT), " " * margin, text)

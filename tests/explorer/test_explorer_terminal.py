@@ -1,0 +1,150 @@
+"""The installed app in a real terminal, whose screen pyte keeps."""
+
+import os
+import shlex
+import signal
+import subprocess
+import sys
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from time import monotonic, sleep
+
+import pexpect
+import pyte
+import pytest
+from piloting import PATIENCE, example, program
+
+HOARE2 = str(Path(sys.executable).with_name("hoare2"))
+ENTER, ESCAPE, TAB = "\r", "\x1b", "\t"
+
+
+class Terminal:
+    def __init__(self, child):
+        self.child, self.output = child, b""
+        self._screen = pyte.Screen(80, 24)
+        self._stream = pyte.ByteStream(self._screen)
+
+    @property
+    def text(self):
+        return "\n".join(self._screen.display)
+
+    def until(self, condition):
+        deadline = monotonic() + PATIENCE
+        while not condition():
+            assert monotonic() < deadline, self.text
+            try:
+                with suppress(pexpect.TIMEOUT):
+                    chunk = self.child.read_nonblocking(1 << 16, 0.05)
+                    self.output += chunk
+                    self._stream.feed(chunk)
+            except pexpect.EOF:
+                sleep(0.05)
+
+    def sees(self, *phrases):
+        self.until(lambda: all(phrase in self.text for phrase in phrases))
+
+    def types(self, text):
+        self.child.send(text)
+
+    def ends(self):
+        self.until(lambda: not self.child.isalive())
+        return self.child.exitstatus
+
+    def quits(self):
+        self.types("q")
+        assert self.ends() == 0
+
+
+@contextmanager
+def terminal(*arguments, **variables):
+    environment = {**os.environ, "LC_ALL": "C.UTF-8" if sys.platform == "linux" else "en_US.UTF-8", **variables}
+    child = pexpect.spawn(HOARE2, list(map(str, arguments)), env=environment, dimensions=(24, 80))
+    try:
+        yield Terminal(child)
+    finally:
+        child.close(force=True)
+
+
+def status_of(*arguments):
+    return subprocess.run([HOARE2, *arguments], capture_output=True, stdin=subprocess.DEVNULL).returncode
+
+
+def test_switch_case_to_acase_record_quit_and_replay():
+    with terminal(example("broken/auction.h2")) as user:
+        user.sees("1 failed", "1 blocked", "both runs, one branch")
+        user.types("r")
+        user.sees("ACase  Each run takes")
+        user.types(ENTER)
+        user.sees("2 verified", "session saved")
+        user.quits()
+    assert (status_of("replay", "auction.h2"), status_of("check", "auction.h2", "--no-session")) == (0, 1)
+    with terminal("replay", "auction.h2", "--play") as user:
+        user.sees("step 1 of 1", "2 verified")
+        user.types(",")
+        user.sees("step 0 of 1", "1 failed")
+        user.quits()
+
+
+def test_step_through_from_manual():
+    with terminal("explore", example("fixedprice.h2"), "--manual") as user:
+        user.sees("1 unknown", "Goal · open")
+        for sign in ("Abs  fun bid", "Abs  fun price", "ACase", "then ~ then: Pure", "then ~ else: Pure"):
+            user.types("s")
+            user.sees(sign)
+        user.types("s" * 4)
+        user.sees("1 verified")
+        user.quits()
+    assert '"auto"' not in Path("fixedprice.h2.session").read_text()
+
+
+def test_debug_with_another_solver_and_a_hint():
+    path = program("let double (x :: int) : int = x + x\nlet grows (x : nat) : {y :: int | y >= x} = double x\n")
+    with terminal(path) as user:
+        user.sees("1 verified", "1 failed", "Counterexample")
+        user.types("p")
+        user.sees("solver cvc5")
+        user.types(ENTER)
+        user.sees("cvc5: failed")
+        user.types(f"hunf{TAB}dou{TAB}{ENTER}")
+        user.sees("2 verified")
+        user.quits()
+    assert status_of("check", "a.h2") == 0
+
+
+def test_the_editor_opens_at_the_line_and_its_edit_is_checked():
+    script = "import sys; line, path = sys.argv[1:]; text = open(path).read(); "
+    script += "open(path, 'w').write(text.replace('sync if', 'if')); open('line', 'w').write(line)"
+    with terminal(example("broken/auction.h2"), EDITOR=shlex.join([sys.executable, "-c", script])) as user:
+        user.sees("1 failed", "both runs, one branch")
+        user.types("e")
+        user.sees("2 verified")
+        user.quits()
+    assert Path("line").read_text() == "+6"
+
+
+def test_a_missing_editor_is_a_message_and_the_c_locale_gets_ascii():
+    with terminal(example("fixedprice.h2"), EDITOR="no-such-editor", LC_ALL="C") as user:
+        user.sees("+ 1 verified")
+        user.types("e")
+        user.sees("cannot start the editor no-such-editor")
+        user.quits()
+    assert user.output.isascii()
+
+
+@pytest.mark.parametrize("ending", ["q", signal.SIGTERM, signal.SIGKILL])
+def test_the_first_frame_precedes_solving_and_no_solver_outlives_the_app(sleeper, ending):
+    with terminal(example("fixedprice.h2"), "--solver", "sleeper", "--timeout", "900") as user:
+        user.sees("1 checking", "Derivation", "Esc cancels")
+        user.until(lambda: sleeper.running)
+        user.types("q") if ending == "q" else user.child.kill(ending)
+        user.ends()
+        user.until(lambda: not sleeper.running)
+        if ending != signal.SIGKILL:
+            user.until(lambda: b"\x1b[?1049l" in user.output)
+
+
+def test_bad_input_and_a_missing_terminal_are_refused_with_status_2():
+    with terminal(program("let f : int = oops")) as user:
+        user.sees("a.h2:1:15: error:")
+        assert user.ends() == 2
+    assert status_of("explore", example("fixedprice.h2")) == 2
