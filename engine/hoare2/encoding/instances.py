@@ -87,15 +87,16 @@ class GroundTerms:
         return list(self._at.get(function, ()))
 
     def matches(self, variables: tuple[Term, ...], body: Term) -> list[Values]:
-        """Values at which the body's first call is there already, or half of its calls are, and hold every variable."""
+        """Values that are arguments of calls that are there, where the instance brings in few others."""
         calls, keys = _calls(variables, body), {variable.data for variable in variables}
         if not all(_positions(variable, body) for variable in variables):
             return []
         matching = []
         for values, found in self._combinations(variables, body):
-            met = [call for call, term in zip(calls, found, strict=True) if term]
-            defined = bool(met) and met[0] is calls[0] and keys <= calls[0].free
-            if defined or (2 * len(set(found) - {None}) >= len(calls) and keys <= {v for c in met for v in c.free}):
+            met = [call.free & keys for call, term in zip(calls, found, strict=True) if term]
+            margin = 2 * len(set(found) - {None}) - len(calls)
+            defines = bool(met and found[0]) and met[0] == keys
+            if defines or (margin >= 0 and keys in met) or (margin > 0 and keys == set().union(*met)):
                 matching.append((values, found))
         return _best(matching, _FEW)[:_MOST_FRUGAL]
 

@@ -28,6 +28,11 @@ def numeral(value: Fraction | int, sort: Sort) -> Term:
     return number(value, sort if sort == REAL else INT if value < 0 else NAT)
 
 
+def _signed(sort: Sort) -> Sort:
+    """The sort of a term that is made up here: a part of a `nat` need not be one."""
+    return INT if sort == NAT else sort
+
+
 def disjoin(*formulas: Term) -> Term:
     parts = dict.fromkeys(p for f in formulas for p in (f.args if f.op == "or" else (f,)) if p is not FALSE)
     if TRUE in parts:
@@ -120,7 +125,7 @@ def linear(weighted: Iterable[tuple[Fraction | int, Term]], sort: Sort) -> Term:
             factor, atom = factored(summand)
             factor = factor if weight == 1 else factor * weight
             weights[atom] = weights[atom] + factor if atom in weights else factor
-    constant, inner = weights.pop(None, 0), INT if sort == NAT else sort
+    constant, inner = weights.pop(None, 0), _signed(sort)
     parts = [
         atom if weight == 1 else make("*", (numeral(weight, sort), atom), inner)
         for atom, weight in weights.items()
@@ -139,13 +144,13 @@ def _exclusive_sum(left: Term, right: Term, sort: Sort) -> Term | None:
             return other
     if left.op == right.op == "ite" and left.args[0] is right.args[0]:
         then, otherwise = (_exclusive_sum(left.args[i], right.args[i], sort) for i in (1, 2))
-        return then and otherwise and ite(left.args[0], then, otherwise, sort)
+        return then and otherwise and ite(left.args[0], then, otherwise, _signed(sort))
     return None
 
 
 def times(left: Term, right: Term, sort: Sort) -> Term:
     (a, one), (b, two) = factored(left), factored(right)
-    product = make("*", (one, two), sort) if one and two else one or two or numeral(1, sort)
+    product = make("*", (one, two), _signed(sort)) if one and two else one or two or numeral(1, sort)
     return linear([(a * b, product)], sort)
 
 
@@ -171,7 +176,7 @@ def _divide(op: str, left: Term, right: Term, sort: Sort) -> Term:
             remainder = left.data % abs(right.data)
             return numeral(remainder if op == "mod" else (left.data - remainder) / right.data, sort)
     # SMT-LIB leaves division by zero open, so the inner term is no `nat`.
-    return ite(same(right, zero), zero, make(op, (left, right), REAL if op == "/" else INT), sort)
+    return ite(same(right, zero), zero, make(op, (left, right), _signed(sort)), sort)
 
 
 def power(base: Term, exponent: Term, sort: Sort) -> Term:
@@ -184,7 +189,7 @@ def power(base: Term, exponent: Term, sort: Sort) -> Term:
             for _ in range(count):
                 result = times(result, base, sort)
             return result
-    return make("^", (base, exponent), REAL if sort == REAL else INT)
+    return make("^", (base, exponent), _signed(sort))
 
 
 def operate(op: str, args: list[Term], sort: Sort) -> Term | None:

@@ -70,7 +70,7 @@ def _leaves(term: Term) -> frozenset[Term]:
 @lru_cache(maxsize=1 << 12)
 def _scaled(factor: Term, term: Term) -> Term:
     """`factor * term`, multiplied out."""
-    sort, parts = factor.sort if factor.sort == REAL else INT, [_scaled(factor, part) for part in _parts(term)]
+    sort, parts = REAL if factor.sort == REAL else INT, [_scaled(factor, part) for part in _parts(term)]
     if not parts:
         return times(factor, term, sort)
     if term.op == "ite":
