@@ -165,28 +165,23 @@ def test_long_programs_are_within_the_limits(read):
     assert [declaration.name for declaration in read(IDENTITY + text).declarations] == ["f", "g"]
 
 
-def _mutated(rng, lines, words):
-    """A few whole functions, with some tokens dropped, repeated or replaced."""
-    tokens = re.findall(r"[\w.']+|-o|[-=]>|::|\S", "\n".join(lines))
-    for _ in range(rng.randint(1, 2)):
-        place = rng.randrange(len(tokens))
-        alike = [word for word in words if word.isidentifier() == tokens[place].isidentifier()]
-        tokens[place : place + 1] = rng.choice(
-            [[], [tokens[place]] * 2, *[[rng.choice(alike)]] * 3, [rng.choice(tokens)]]
-        )
-    return " ".join(tokens).encode()
+def _mutated(rng, functions):
+    """One function with a token dropped, repeated or replaced, after the functions that it calls."""
+    place = rng.randrange(len(functions))
+    tokens = re.findall(r"[\w.']+|-o|[-=]>|[<>=!]=|::|&&|\|\||\S", functions[place])
+    called = [function for function in functions[:place] if function.split()[1] in tokens]
+    at = rng.randrange(len(tokens))
+    phrase = rng.choice(["int", "fuzzy num", "(num -o num)", "inf", "0", "nat[2]", "()", "cons", "return", "noise"])
+    tokens[at] = rng.choice(["", f"{tokens[at]} {tokens[at]}", f"({tokens[at]})", rng.choice(tokens), phrase])
+    return "\n".join([*called, " ".join(tokens)]).encode()
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_any_bytes_give_a_program_or_a_diagnostic(read, seed):
-    rng = random.Random(seed)
-    files = [re.split(r"\n(?=function)", path.read_text())[1:] for path in sorted(PROGRAMS.glob("[!n]*.fz"))]
-    words = sorted({word for file in files for word in re.findall(r"\w+|\S", " ".join(file))})
-    outcomes = set()
-    for attempt in range(150):
-        functions = rng.choice(files)
-        noise = rng.randbytes(rng.randrange(60))
-        data = _mutated(rng, [functions[0], rng.choice(functions)], words) if attempt % 4 else noise
+def test_any_bytes_give_a_program_or_a_diagnostic(read):
+    rng, outcomes = random.Random(0), set()
+    texts = [re.sub("//.*", "", path.read_text()) for path in sorted(PROGRAMS.glob("*.fz"))]
+    files = [functions for text in texts if (functions := re.split(r"(?m)^(?=function)", text)[1:])]
+    for attempt in range(600):
+        data = _mutated(rng, rng.choice(files)) if attempt % 4 else rng.randbytes(rng.randrange(60))
         try:
             read(b'#include "noise.fz"\n' + data, [str(PROGRAMS)])
             outcomes.add("read")

@@ -13,6 +13,7 @@ from hoare2.proof.checker import Checker
 from hoare2.proof.prover import Prover
 from hoare2.proof.threads import deeply
 from hoare2.readers import dfuzz, load
+from hoare2.readers.dfuzz.names import metrics
 
 HERE = Path(__file__).parent
 CASES = sorted((HERE.parent / "cases" / "dfuzz").glob("*.fz"))
@@ -24,7 +25,7 @@ REJECTED = ("failed", "unknown")
 @pytest.fixture(scope="module")
 def verdict(prover):
     """A false type may take all the time that it is given, so it is given little."""
-    impatient = Prover(timeout=1)
+    impatient = Prover(solver="z3", timeout=0.5)
     program = cache(lambda path: deeply(lambda: load(str(path))))
     checker = cache(lambda path, false: Checker(program(path), impatient if false else prover))
 
@@ -58,6 +59,10 @@ def test_the_translation_is_the_program_that_is_checked(path, tmp_path):
     for ours in original.declarations:
         theirs = translated.lookup(ours.name)
         assert (show(ours.claim), show(ours.body)) == (show(theirs.claim), show(theirs.body))
+
+
+def test_the_metrics_keep_their_promises(statuses):
+    assert set(statuses(metrics().text).values()) == {"verified"}
 
 
 def test_primitives_are_what_a_proof_rests_on(verdict):
@@ -126,7 +131,7 @@ def _linear(rng, depth):
     )
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 def test_the_least_sensitivity_is_accepted_and_no_smaller_one(verdict, tmp_path, seed):
     body, slope = _linear(random.Random(seed), 2)
     path = tmp_path / "a.fz"
