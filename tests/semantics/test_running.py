@@ -39,7 +39,7 @@ def hoare2(tmp_path, capsys):
         (["climb 0"], 0, "100\n"),
         (["climb 0", "--steps", "50"], 1, "the limit of 50 steps is reached"),
         (["loop 0"], 1, "never finishes"),
-        (["2 ^ (1000 * 1000)"], 1, "a number grows past"),
+        (["0.5 ^ (1000 * 1000)"], 1, "a number grows past"),
         (["answer true", "--param", "eps=1", "--exact"], 0, "true  0.731059..."),
         (["mlet b = flip in munit (if b then loop 0 else cunit 1)", "--exact"], 0, "<never finishes>  1/2"),
         (["expect (lap 1 0) (fun _ -> 2)"], 0, "2\nAn expectation was estimated from 1000 samples"),

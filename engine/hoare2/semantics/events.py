@@ -7,6 +7,7 @@ from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from itertools import combinations, count
+from statistics import median
 from typing import NamedTuple
 
 from hoare2.logic.terms import LEFT, RIGHT
@@ -97,6 +98,7 @@ def best_event(one: Sequence[Reading], relation: str, two: Sequence[Reading], fa
     found = [event for statistic in statistics(one, two) for event in _ranges(statistic, one, relation, two, score)]
     for side, here, there in ((LEFT, one, two), (RIGHT, two, one)) if relation == "=" else ():
         found += [_among(side, here, there, whole, score) for whole in (True, False)]
+        found += _corners(side, here, there, score)
     return max(found, key=lambda event: event.score)
 
 
@@ -121,6 +123,28 @@ def _among(
     return Event(best, side, lambda readings: sum(reading[:end] in chosen for reading in readings), text)
 
 
+def _corners(
+    side: int, here: Sequence[Reading], there: Sequence[Reading], score: Callable[[int, int], float]
+) -> Iterator[Event]:
+    """Each number is past its median, on the side away from the other run. There the costs of several draws add up."""
+    shape = Counter(reading.shape for reading in here).most_common(1)[0][0]
+    groups = [[reading for reading in sample if reading.shape == shape] for sample in (here, there)]
+    columns = [zip(*(reading.numbers for reading in group), strict=True) for group in groups]
+    medians = [(median(mine), median(theirs)) for mine, theirs in zip(*columns, strict=False)][:_NUMBERS]
+    walls = [(i, float(f"{own:.3g}"), own > other) for i, (own, other) in enumerate(medians) if own != other]
+
+    def hits(readings: Sequence[Reading]) -> int:
+        rows = (reading.numbers for reading in readings if reading.shape == shape)
+        return sum(all(row[i] >= wall if above else row[i] <= wall for i, wall, above in walls) for row in rows)
+
+    def text(subject: str) -> str:
+        bounds = ", ".join(f"x_{i + 1} {'>=' if above else '<='} {wall:g}" for i, wall, above in walls)
+        return f"{subject} is {pattern(groups[0][0].value)} where {bounds}"
+
+    if len(walls) > 1:
+        yield Event(score(hits(here), hits(there)), side, hits, text)
+
+
 def _ranges(
     statistic: Statistic,
     one: Sequence[Reading],
@@ -139,9 +163,14 @@ def _ranges(
         ranges = upwards if (relation == "<=") == (side == LEFT) else downwards
         if relation == "=":
             ranges = [*upwards, *downwards, *combinations(cuts, 2), *zip(cuts, cuts, strict=True)]
-        scores = [score(_within(here, *ends), _within(there, *ends)) for ends in ranges]
+        scores = [score(_within(here, *ends), _within(there, *ends)) - _handicap(*ends) for ends in ranges]
         best = scores.index(max(scores))
         yield _range(scores[best], side, statistic, *ranges[best])
+
+
+def _handicap(low: float, high: float) -> float:
+    """Closed ranges are many, so the best of them owes more to chance."""
+    return 1 if math.isfinite(high - low) else 0
 
 
 def _within(ordered: list[float], low: float, high: float) -> int:

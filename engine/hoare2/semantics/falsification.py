@@ -14,7 +14,7 @@ from hoare2.semantics.display import show_value
 from hoare2.semantics.distributions import Bound, Finite
 from hoare2.semantics.execution import Phrase
 from hoare2.semantics.relations import Argument, AtTheBound
-from hoare2.semantics.sampling import Chart, Experiment
+from hoare2.semantics.sampling import CHANCE, Chart, Experiment
 from hoare2.semantics.trials import Attempter, Trial, Unfit
 from hoare2.semantics.truth import LIMITS, Undecided, reason_for
 from hoare2.solvers import Cancelled
@@ -24,13 +24,14 @@ DRAWS = 16_000
 _STEPS_A_TRIAL = 800
 """On average: the search ends early if its trials are slow."""
 
-_ROUNDS = ((80, 80), (16, 20), (4, 5), (1, 1))
-"""How many experiments stay in each round, and what the draws are divided by. A promising one is judged at once."""
+_ROUNDS = ((80, 80, 0.5), (16, 20, 0.75), (4, 5, 0.9), (1, 1, 1.0))
+"""For each round: how many experiments stay, what the draws are divided by, and the share that ranks them."""
 
 _SMALL = 30
 """So many of the first round are the earliest, and so the smallest, in which the most inputs differ."""
 
-_CLEAR, _PROMISING = 5.0, 2.5
+_CLEAR = 4.0
+"""An event with this score is judged at once."""
 
 
 class Finding(NamedTuple):
@@ -145,14 +146,14 @@ class _Search:
         small, others = alive[:_SMALL], alive[_SMALL:]
         self._random.shuffle(others)
         alive = small + sorted(others, key=lambda entry: all(a.left == a.right for a in entry[1]))
-        for index, (kept, divisor) in enumerate(_ROUNDS):
+        for index, (kept, divisor, share) in enumerate(_ROUNDS):
             effort, survivors = draws // divisor, []
             for position, (experiment, inputs) in enumerate(alive[:kept]):
                 self._progress(50 + int(50 * (index + position / kept) / len(_ROUNDS)), 100)
                 try:
-                    experiment.choose(effort)
+                    score = experiment.choose(effort, share)
                     self._note(sampled=self.finding.sampled + (index == 0))
-                    if experiment.score > (_CLEAR if index < len(_ROUNDS) - 1 else _PROMISING):
+                    if score > (_CLEAR if share < 1 else CHANCE):
                         self._judged += 1
                         if sentences := experiment.judge(max(draws // 4, 3 * effort), self._judged):
                             self._note(refuted=True, inputs=inputs, sentences=tuple(sentences))
@@ -161,7 +162,7 @@ class _Search:
                     survivors.append((experiment, inputs))
                 except LIMITS as limit:
                     self._doubt(limit)
-            alive = sorted(survivors, key=lambda entry: -entry[0].score)
+            alive = sorted(survivors, key=lambda entry: -entry[0].promise)
         if alive:
             self._note(inputs=alive[0][1], chart=alive[0][0].chart())
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from random import Random
 
@@ -43,6 +43,11 @@ class Inputs:
     def remember(self, sort: Sort, value: Value) -> None:
         if sort in NUMBERS or not sort.holds("->", "M", "C"):
             self._made[REAL if sort in NUMBERS else sort].append(value)
+
+    def shifted(self, sort: Sort) -> Iterator[Pair]:
+        """Pairs that differ alike in every number, widest first. The first that is adjacent is often the worst case."""
+        value = self.value(sort)
+        return ((value, self._near(sort, value, move)) for move in (2, 3 * _HALF, 1, _HALF))
 
     def pair(self, type_: Type) -> Pair:
         random, outer = self._random, shape(type_)
@@ -124,11 +129,11 @@ class Inputs:
             self.remember(sort, key)
         return list(dict.fromkeys(keys))
 
-    def _near(self, sort: Sort, value: Value) -> Value:
-        """A value that differs a little: mostly in one place, and sometimes in every element."""
+    def _near(self, sort: Sort, value: Value, move: Real = 0) -> Value:
+        """A value that differs a little: mostly in one place, and sometimes in all, by one `move` or by several."""
         random = self._random
         if sort in NUMBERS:
-            return _as(sort, value + (random.choice(_MOVES) if random.random() < 0.7 else self._number()))
+            return _as(sort, value + (move or (random.choice(_MOVES) if random.random() < 0.7 else self._number())))
         if sort == BOOL:
             return not value
         if not isinstance(value, Data) or not value.fields:
@@ -140,8 +145,9 @@ class Inputs:
                 return value.fields[1]
         else:
             items, sorts = list(value.fields), list(value.constructor.fields_at(sort))
-        for index in range(len(items)) if random.random() < 0.3 else [random.randrange(len(items))]:
-            items[index] = self._near(sorts[index], items[index])
+        move = move or random.choice((0, 0, 0, 0, 0, 0, 1, -1))
+        for index in range(len(items)) if move or random.random() < 0.25 else [random.randrange(len(items))]:
+            items[index] = self._near(sorts[index], items[index], move)
         return from_list(items) if sort.head is LIST else Data(value.constructor, tuple(items))
 
     def _formula(self, sort: Sort) -> Formula | None:

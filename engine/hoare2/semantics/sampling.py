@@ -24,6 +24,9 @@ from hoare2.semantics.values import Value
 RISK = 1e-6
 """The chance, at most, that all the tests of one search together accuse a true claim."""
 
+CHANCE = 2.5
+"""Chance alone gives the best of many events a score near this."""
+
 _STEPS_A_DRAW = 6
 """A program that takes more steps than this gets fewer draws."""
 
@@ -52,7 +55,7 @@ class Experiment:
         if not self._observations:
             raise Undecided("the relation under M cannot be tested on independent samples")
         self._cost = max(self._steps(runs.left), self._steps(runs.right), _STEPS_A_DRAW)
-        self.score = -math.inf
+        self.promise = -math.inf
         self._best: tuple[Event, Observation, list[Reading], list[Reading]] | None = None
 
     def _steps(self, distribution: Distribution) -> int:
@@ -76,14 +79,26 @@ class Experiment:
                     sample[side].append(read(code(values)))
         return samples
 
-    def choose(self, effort: int) -> None:
-        """Find the most telling event in a new sample of about this size."""
-        found = [
-            (best_event(one, each.relation, two, self._factor, float(self._delta)), each, one, two)
-            for each, (one, two) in zip(self._observations, self._draw(effort, self._observations), strict=True)
-        ]
-        self._best = max(found, key=lambda entry: entry[0].score)
-        self.score = self._best[0].score
+    def choose(self, effort: int, share: float) -> float:
+        """Find the most telling event in a new sample of about this size, and give its score.
+
+        `promise` is the score against a share of the budget alone. Against the whole, a small sample
+        ranks two distributions that hardly differ as high as two that break the bound.
+        """
+        samples = self._draw(effort, self._observations)
+
+        def best(share: float) -> tuple[Event, Observation, list[Reading], list[Reading]]:
+            found = [
+                (best_event(one, each.relation, two, self._factor**share, float(self._delta) * share), each, one, two)
+                for each, (one, two) in zip(self._observations, samples, strict=True)
+            ]
+            return max(found, key=lambda entry: entry[0].score)
+
+        self._best = best(share)
+        self.promise = self._best[0].score
+        if share < 1 and self.promise > CHANCE:
+            self._best = best(1)
+        return self._best[0].score
 
     def judge(self, effort: int, number: int) -> list[str]:
         """Sentences on how a held-out sample refutes the type, or none. Test `number` takes its share of the risk."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from functools import lru_cache
+from itertools import chain
 from random import Random
 
 from hoare2.kernel.derivation import Attempt
@@ -40,6 +41,7 @@ class Trial:
         self._declaration = declaration
         self._random = random
         self._attempt = attempt
+        self._shifting = random.random() < 0.2
         self._globals: dict[Reference, Value] = {}
         self._source = Inputs(random, size, _constants(declaration), lambda code: self.evaluator.evaluate(code))
         self.evaluator: Evaluator = Evaluator(self._globals.get, self._source.domains, _STEPS)
@@ -86,8 +88,9 @@ class Trial:
         return runs
 
     def _choose(self, name: str, type_: Type, equal: bool, values: Environment, given: list[Value]) -> Pair:
-        for _ in range(1 if given else _TRIES):
-            left, right = given * 2 or self._source.pair(type_)
+        shifted = self._source.shifted(type_.sort) if self._shifting and not equal else ()
+        pairs = chain(shifted, (self._source.pair(type_) for _ in range(_TRIES)))
+        for left, right in [(value, value) for value in given] or pairs:
             right = left if equal else right
             related = self.evaluator.related(type_, left, right, values)
             if related or (related is None and (given or self._certified(type_, left, right))):
