@@ -193,3 +193,12 @@ def test_models_of_cvc5_are_read(checked, counterexamples):
         assert counterexamples(Checker(checked(text).program, prover), "f")[0].values["l"].endswith(", 47)]")
     finally:
         prover.close()
+
+
+def test_a_partial_call_of_a_let_is_known_by_its_type_too(refuted):
+    found = refuted(
+        "let g (x :: real | x >= 0) (b : bool) : real = 0\n"
+        "let f (x :: real | x >= 0) : {u :: real | u<1> >= u<2>} = expect flip (g x)"
+    )
+    assert not found.confirmed
+    assert any(note.startswith("`g` is known only by its type") for note in found.notes)

@@ -5,10 +5,10 @@ from __future__ import annotations
 from itertools import combinations, product
 
 from hoare2.encoding.normal import normalizer
-from hoare2.kernel.goals import Obligation
+from hoare2.kernel.goals import Context, Obligation
 from hoare2.logic.binding import given, names, substitute
 from hoare2.logic.declarations import Declaration, claim_of
-from hoare2.logic.terms import LEFT, RIGHT, TRUE, Term, conjoin, equal, implies, spine, subterms, var
+from hoare2.logic.terms import LEFT, RIGHT, TRUE, Term, Variable, conjoin, equal, implies, spine, subterms, var
 from hoare2.logic.types import EQUAL, GHOST, meaning, shape
 from hoare2.refutation.candidates import is_data, plain
 from hoare2.refutation.constraints import ASSUMPTION, Case, Constraint, mapped, reached
@@ -37,17 +37,27 @@ def _by_its_calls(declaration: Declaration) -> bool:
 
 
 class Abstraction:
-    """`calls` gives the call that each new variable stands for. `own` is the declaration under proof."""
+    """`calls` gives the call that each new variable stands for."""
 
-    def __init__(self, opaque: frozenset[Declaration], own: Declaration) -> None:
+    def __init__(self, opaque: frozenset[Declaration], context: Context) -> None:
         self.calls: dict[Term, Term] = {}
-        self._opaque, self._own = opaque, own
+        self._opaque, self._own = opaque, context.declaration
+        # After `let g = f a`, a call of `g` is one of `f`.
+        self._aliases: dict[Variable, Term] = {}
+        for fact in context.facts:
+            match fact.formula:
+                case Term("=", (Term("var") as name, value)) if name.sort.head == "->":
+                    head = spine(value := substitute(value, self._aliases))[0]
+                    if head.op == "global" and head.data.declaration in opaque:
+                        self._aliases.setdefault(name.data, value)
         self._results: dict[Term, Term] = {}
 
     def case(self, case: Case) -> Case:
         return mapped(case, self.formula)
 
     def formula(self, formula: Term) -> Term:
+        if formula.op != "=" or formula.args[0].sort.head != "->":
+            formula = substitute(formula, self._aliases)
         if not any(reference.declaration in self._opaque for reference in reached(formula)):
             return formula
         if any(self._hides_a_call(term) for term in subterms(formula)):

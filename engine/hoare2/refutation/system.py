@@ -26,7 +26,7 @@ class System:
     ) -> None:
         context = obligation.context
         self.obligation, self.opaque = obligation, opaque
-        abstraction = Abstraction(opaque, context.declaration)
+        abstraction = Abstraction(opaque, context)
         self.cases = [abstraction.case(case) for case in cases(obligation)]
         self.facts = [abstraction.formula(fact.formula) for fact in context.facts]
         given = [*(Constraint(fact, FACT) for fact in self.facts), *denied(self.cases)]
