@@ -53,12 +53,12 @@ def operands(term: Term) -> tuple[Term, ...]:
 
 
 def ground(formulas: Iterable[Term]) -> list[Term]:
-    """Every term that a solver sees in the formulas, once."""
+    """Every term that a solver sees in the formulas, once, but for those under its own quantifiers."""
     seen: dict[Term, None] = {}
     pending = list(formulas)[::-1]
     while pending:
         term = pending.pop()
         if term not in seen:
             seen[term] = None
-            pending += operands(term)
+            pending += () if term.op == "every" else operands(term)
     return list(seen)

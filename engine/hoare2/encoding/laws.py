@@ -1,18 +1,47 @@
-"""What the definitions say of one term: a call, a power, or two related lists."""
+"""What the definitions say of one term: a call, a power, two related lists, or a value of a datatype."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
+from itertools import combinations
 from typing import NamedTuple
 
+from hoare2.encoding.closures import ground
 from hoare2.encoding.normal import Normalizer
-from hoare2.encoding.operators import NOUGHT, built_by, compare, ite, lowered, numeral, part, power, same, times
+from hoare2.encoding.operators import (
+    NOUGHT,
+    built_by,
+    compare,
+    disjoin,
+    ite,
+    lowered,
+    numeral,
+    part,
+    power,
+    same,
+    times,
+)
 from hoare2.logic.binding import fresh, names
 from hoare2.logic.declarations import value_of
 from hoare2.logic.promises import parameters, promise, promised_arity
 from hoare2.logic.sorts import BOOL, CONS, NIL
-from hoare2.logic.terms import TRUE, Term, app, conjoin, conjuncts, implies, instances, make, spine, subterms, var
-from hoare2.logic.types import meaning
+from hoare2.logic.terms import (
+    TRUE,
+    Term,
+    app,
+    con,
+    conjoin,
+    conjuncts,
+    implies,
+    instances,
+    make,
+    negate,
+    spine,
+    subterms,
+    var,
+)
+from hoare2.logic.types import is_simple, meaning
 
 
 class Law(NamedTuple):
@@ -28,7 +57,8 @@ def call_laws(call: Term, normal: Normalizer) -> tuple[Law, ...]:
     """The promise of a `def` at these arguments, and the body of a `def` or a `let`."""
     head, *arguments = spine(call)
     function, body, laws = head.data.declaration, value_of(head.data), []
-    if function.kind == "def" and len(arguments) >= (arity := promised_arity(function)):
+    promising = function.kind == "def" and not is_simple(function.claim)
+    if promising and len(arguments) >= (arity := promised_arity(function)):
         laws.append(Law(normal(promise(head.data, arguments[:arity], app(head, *arguments[:arity])))))
     if body and (len(arguments) >= len(parameters(body)) or not function.recursion):
         value = normal.apply(body, arguments)
@@ -89,3 +119,19 @@ def related_lists(atom: Term, normal: Normalizer) -> Term:
     heads, tails = ([part(value, CONS, index) for value in (left, right)] for index in (0, 1))
     rest = conjoin(meaning(type_.args[0], *heads), make("holds", (type_, *tails), BOOL))
     return ite(both, normal(rest), empty, BOOL)
+
+
+def datatype_laws(formulas: Iterable[Term]) -> Iterator[Term]:
+    """For a solver without datatypes: each value is built by just one constructor, from its fields."""
+    for term in ground(formulas):
+        tests = {constructor: make("is", (term,), BOOL, constructor) for constructor in term.sort.constructors}
+        yield from (negate(conjoin(*pair)) for pair in combinations(tests.values(), 2))
+        if tests:
+            yield tests[term.data] if term.op == "con" else disjoin(*tests.values())
+        for constructor, test in tests.items():
+            sorts = constructor.fields_at(term.sort)
+            fields = [make("field", (term,), sort, (constructor, index)) for index, sort in enumerate(sorts)]
+            if term.op != "con":
+                yield implies(test, same(term, con(constructor, term.sort, *fields)))
+            elif term.data is constructor:
+                yield from map(same, fields, term.args)

@@ -11,7 +11,7 @@ from hoare2.encoding.sequents import GOAL, Assertion, opened, solved
 from hoare2.encoding.theory import Theory, Usable
 from hoare2.kernel.goals import Context, Obligation
 from hoare2.logic.declarations import Declaration
-from hoare2.logic.terms import Term, Variable, conjoin, negate
+from hoare2.logic.terms import TRUE, Term, Variable, conjoin, negate
 
 
 class Setting(NamedTuple):
@@ -44,7 +44,8 @@ class Problem:
         self.normal = normalizer(context.hidden)
         self.setting = Setting(context.declaration, context.hidden, context.unfolding, usable)
         _, premises, conclusion = opened(obligation.formula, context.variables)
-        self._given = [Assertion(fact.formula, fact.name) for fact in context.facts if fact.name not in context.hidden]
+        facts = () if self.normal(conclusion) is TRUE else context.facts
+        self._given = [Assertion(fact.formula, fact.name) for fact in facts if fact.name not in context.hidden]
         self._given.append(Assertion(conjoin(*premises, negate(conclusion)), GOAL))
         self._assertions, self._solved_by = solved(self._given, self.normal)
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
+from hoare2.encoding.laws import datatype_laws
 from hoare2.encoding.problem import Problem, Setting
 from hoare2.encoding.products import product_laws, sign_laws
 from hoare2.encoding.sequents import Assertion, Source
@@ -21,22 +22,31 @@ class Query(NamedTuple):
     text: str
     linear: bool = False
 
-    @property
-    def named(self) -> str:
-        """The text for an unsatisfiable core."""
-        return Script(list(self.assertions), named=True, linear=self.linear).text
+    def spelled(self, datatypes: bool, named: bool = False) -> str:
+        """The text for a solver that may lack datatypes, and with names for an unsatisfiable core."""
+        if datatypes and not named:
+            return self.text
+        formulas = [*self.assertions, *(() if datatypes else datatype_laws(self.assertions))]
+        return Script(formulas, named=named, linear=self.linear, datatypes=datatypes).text
 
 
 def query(theory: Theory, laws: Iterable[Term] = (), linear: bool = False) -> Query:
-    laws = [*laws, *sign_laws(theory.assertions)] if linear else laws
     assertions = theory.assertions | {law: "" for law in laws if law is not TRUE}
     return Query(assertions, Script(list(assertions), linear=linear).text, linear)
 
 
-def _linear_first(theory: Theory) -> Iterator[Query]:
+def _linear(theory: Theory) -> Iterator[Query]:
     if laws := list(product_laws(theory.assertions)):
-        yield query(theory, laws, linear=True)
-    yield query(theory)
+        yield query(theory, [*laws, *sign_laws(theory.assertions)], linear=True)
+
+
+def _two_rounds(theory: Theory, generous: bool = False, matching: bool = False) -> Iterator[Query]:
+    if theory.instantiate(generous, matching):
+        yield query(theory)
+    grown = theory.instantiate(generous, matching)
+    yield from _linear(theory)
+    if grown:
+        yield query(theory)
 
 
 def split_queries(problem: Problem) -> Iterator[Iterator[Query]]:
@@ -54,38 +64,32 @@ def cheap_queries(problem: Problem) -> Iterator[Query]:
     """Lemmas and axioms come last, so that a proof rests on them only if it needs some."""
     theory = problem.theory(depth=1)
     yield query(theory)
-    known = len(theory.assertions)
-    theory.pursue(rounds=2)
-    yield from _linear_first(theory)
-    if theory.deepens or len(theory.assertions) > known:
+    if pursued := theory.pursue():
+        yield from _linear(theory)
+        yield query(theory)
+    if pursued or theory.deepens:
         theory = problem.theory(depth=2)
         yield query(theory)
-    if theory.general:
-        yield from _two_rounds(theory)
-    statements = [d for d in problem.obligation.context.declaration.background if d.is_statement]
+    yield from _two_rounds(theory)
+    statements = [d for d in problem.setting.declaration.background if d.is_statement]
     for presumed in sorted({statement.presumed for statement in statements}):
         theory = problem.theory(depth=1, statements=True, presumed=presumed)
         theory.match()
         yield query(theory)
-        theory.pursue(rounds=2)
-        theory.match()
-        yield from _linear_first(theory)
-        yield from _two_rounds(problem.theory(depth=2, statements=True, presumed=presumed), matching=True)
-
-
-def _two_rounds(theory: Theory, generous: bool = False, matching: bool = False) -> Iterator[Query]:
-    theory.instantiate(generous, matching)
-    yield query(theory)
-    theory.instantiate(generous, matching)
-    yield from _linear_first(theory)
+        if theory.pursue() | theory.match():
+            yield from _linear(theory)
+            yield query(theory)
+        theory = problem.theory(depth=2, statements=True, presumed=presumed)
+        yield query(theory)
+        yield from _two_rounds(theory, matching=True)
 
 
 def costly_queries(problem: Problem) -> Iterator[Query]:
     yield from _two_rounds(problem.theory(depth=2, statements=True))
     theory = problem.theory(depth=4, statements=True)
-    for _ in range(3):
-        theory.instantiate(matching=True)
-    yield from _linear_first(theory)
+    theory.instantiate(matching=True)
+    yield query(theory)
+    yield from _two_rounds(theory, matching=True)
     theory = problem.theory(depth=2, statements=True)
     theory.instantiate(matching=True)
     theory.quantify()

@@ -26,13 +26,19 @@ _REPEATED_CHARACTERS = 60
 class Script:
     """`text` declares and asserts, and `wanted` spells the terms that were asked for.
 
-    With `named`, the formulas are called `a0`, `a1`, ... With `linear`, products and quotients are uninterpreted.
+    With `named`, the formulas are called `a0`, `a1`, ... With `linear`, products and quotients are uninterpreted,
+    and without `datatypes` so are constructors and their fields.
     """
 
     def __init__(
-        self, formulas: Sequence[Term], wanted: Sequence[Term] = (), named: bool = False, linear: bool = False
+        self,
+        formulas: Sequence[Term],
+        wanted: Sequence[Term] = (),
+        named: bool = False,
+        linear: bool = False,
+        datatypes: bool = True,
     ) -> None:
-        self._symbols, self._linear = Symbols(), linear
+        self._symbols, self._linear = Symbols(datatypes), linear
         self._occurrences: dict[Term, int] = {}
         self._arity: dict[Term, int] = {}
         self._bound: dict[Variable, Term] = {}
@@ -98,6 +104,8 @@ class Script:
             return term.data.name if term.data in self._bound else self._uninterpreted(term, _name(term), (), term)
         if op == "app":
             return self._application(term)
+        if op in ("con", "is", "field") and not symbols.datatypes:
+            return self._uninterpreted((op, term.data, (term if op == "con" else args[0]).sort), op, args, term)
         if op == "con":
             return self._call(symbols.constructor(term.data, term.sort), args)
         if op == "is":

@@ -21,14 +21,15 @@ _LONGEST_NAME = 60
 class Symbols:
     """Every symbol starts with `$`, so none is a word of SMT-LIB; two keys never share one."""
 
-    def __init__(self) -> None:
+    def __init__(self, datatypes: bool) -> None:
+        self.datatypes = datatypes
         self.constructors: dict[str, Constructor] = {}
         self.functions: list[str] = []
         self._sorts = dict(_BUILT_IN)
         self._names: dict[Hashable, str] = {}
         self._counts: dict[str, int] = {}
         self._opaque: list[str] = []
-        self._datatypes: dict[str, str] = {}
+        self._bodies: dict[str, str] = {}
 
     def name(self, key: Hashable, wish: str) -> str:
         if key not in self._names:
@@ -47,8 +48,8 @@ class Symbols:
     def sort(self, sort: Sort) -> str:
         if sort not in self._sorts:
             name = self._sorts[sort] = self.name(sort, _spelling(sort))
-            if sort.constructors:
-                self._datatypes[name] = " ".join([self._declare(c, sort) for c in sort.constructors])
+            if sort.constructors and self.datatypes:
+                self._bodies[name] = " ".join([self._declare(c, sort) for c in sort.constructors])
             else:
                 self._opaque.append(f"(declare-sort {name} 0)")
         return self._sorts[sort]
@@ -63,8 +64,8 @@ class Symbols:
 
     def declarations(self) -> list[str]:
         """One block holds all the datatypes, since they may nest in one another."""
-        names = " ".join(f"({name} 0)" for name in self._datatypes)
-        bodies = "".join(f"\n  ({body})" for body in self._datatypes.values())
+        names = " ".join(f"({name} 0)" for name in self._bodies)
+        bodies = "".join(f"\n  ({body})" for body in self._bodies.values())
         block = [f"(declare-datatypes ({names}) ({bodies}))"] if names else []
         return [*self._opaque, *block, *self.functions]
 

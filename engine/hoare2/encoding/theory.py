@@ -16,7 +16,7 @@ from hoare2.encoding.laws import Law, call_laws, list_laws, power_laws
 from hoare2.encoding.normal import Normalizer, instantiate
 from hoare2.encoding.operators import NOUGHT, compare, disjoin, same
 from hoare2.encoding.quantifiers import ASSERTED, DENIED, natively, prenex, survey
-from hoare2.encoding.sequents import GOAL, Assertion, Source
+from hoare2.encoding.sequents import GOAL, Source
 from hoare2.kernel.goals import Context
 from hoare2.logic.declarations import Declaration
 from hoare2.logic.sorts import NAT
@@ -57,14 +57,6 @@ class Theory:
     def atoms(self) -> list[Term]:
         return list(self._seen)
 
-    @property
-    def general(self) -> bool:
-        """Whether there is anything to instantiate."""
-        return bool(self._functions or any(self._worthwhile()))
-
-    def listed(self) -> list[Assertion]:
-        return [Assertion(*pair) for pair in self.assertions.items()]
-
     def add(self, formula: Term, level: int = 0, source: Source = "") -> None:
         """Assert a normal formula, whose calls have come from `level` unfoldings."""
         if formula is not TRUE and formula not in self.assertions:
@@ -89,9 +81,9 @@ class Theory:
                     if formula in self._seen:
                         self.add(formula, source=declaration)
 
-    def close(self) -> None:
-        """Add all that follows without instantiating anything."""
-        known = -1
+    def close(self) -> bool:
+        """Add all that follows without instantiating anything. Here and below, True if there was anything new."""
+        known, grown = -1, bool(self._pending)
         while self._pending:
             while self._pending:
                 formula, level = self._pending.popleft()
@@ -103,8 +95,9 @@ class Theory:
             if known < (known := sum(map(len, self._present.values()))):
                 for reference in list(relevant(self._background, self._present, self._normal)):
                     self.state(reference)
+        return grown
 
-    def instantiate(self, generous: bool = False, matching: bool = False) -> None:
+    def instantiate(self, generous: bool = False, matching: bool = False) -> bool:
         """One round: every universal formula, and every `fun`, at the terms that are there now.
 
         With `matching`, lemmas and axioms are taken only where their calls are there too.
@@ -114,22 +107,22 @@ class Theory:
         for function in self._functions:
             for argument in ground.arguments_of(function.sort):
                 self.add(same(app(function, argument), self._normal.apply(function, [argument])), self._depth - 1)
-        self.close()
+        return self.close()
 
-    def match(self) -> None:
+    def match(self) -> bool:
         """One round for the lemmas and axioms alone."""
         statements = [universal for universal in self._worthwhile() if _is_statement(universal[2])]
         self._instantiate(statements, GroundTerms(self._seen, self._normal), matching=True)
-        self.close()
+        return self.close()
 
-    def pursue(self, rounds: int) -> None:
-        """Instantiate only the facts and the parameters' refinements, at the goal's terms and those they lead to."""
+    def pursue(self) -> bool:
+        """Two rounds for the facts and the parameters' refinements alone, starting from the goal's terms."""
         near = [formula for formula, source in self.assertions.items() if source == GOAL]
         universals = [u for u in self._worthwhile() if isinstance(u[2], str) or u[2].kind == "param"]
-        for _ in range(rounds if universals else 0):
+        for _ in range(2 if universals else 0):
             atoms = dict.fromkeys(atom for formula in near for atom, _ in survey(formula).atoms)
             near += self._instantiate(universals, GroundTerms(atoms, self._normal))
-        self.close()
+        return self.close()
 
     def _instantiate(
         self, universals: list[Universal], ground: GroundTerms, generous: bool = False, matching: bool = False

@@ -19,12 +19,16 @@ _QUICK_SHARE, _FULL_SHARE = 0.5, 0.4
 _CANDIDATE = "the goal does not follow from the facts as far as they were unfolded and instantiated"
 
 
+def _text(each: Query, solver: str, named: bool = False) -> str:
+    return each.spelled(datatypes=solver != "yices", named=named)
+
+
 class Portfolio:
     """The work on one obligation. The later solvers get what the first leaves undecided."""
 
     def __init__(self, problem: Problem, ask: Ask, solvers: tuple[str, ...], seconds: float) -> None:
         self._problem, self._ask, self._solvers, self._limit = problem, ask, solvers, seconds
-        self._spent = 0.0
+        self._spent = self._spent_aside = 0.0
         self._answers: dict[str, tuple[Query, Answer]] = {}
         self._queries, self._answer = [Query({}, "")], Answer("unknown", solvers[0])
         """The latest answer, and the queries that got it: just one, unless the goal was split."""
@@ -35,13 +39,14 @@ class Portfolio:
 
     def try_cheaply(self) -> None:
         for group in split_queries(self._problem):
-            self._try_together(group)
+            if self._affords(_QUICK_SHARE):
+                self._try_together(group)
             if self.settled:
                 return
         for each in cheap_queries(self._problem):
             if each.text not in self._answers:
                 self._try(self._solvers[0], each, "quick")
-                if self.settled or self._answer.reason == "timeout":
+                if self.settled or not self._affords(_QUICK_SHARE):
                     return
 
     def try_hard(self) -> None:
@@ -49,32 +54,45 @@ class Portfolio:
         undecided = [each for each, answer in self._answers.values() if answer.result == "unknown"]
         for each in dict.fromkeys(q.text for q in (*undecided[:1], *undecided[-1:])):
             self._by_all(self._answers[each][0])
-        if not self.settled:
+        if not self.settled and self._affords(_FULL_SHARE):
             for costly in costly_queries(self._problem):
                 if costly.text not in self._answers:
                     self._by_all(costly)
-                if self.settled:
+                if self.settled or not self._affords(_FULL_SHARE):
                     return
 
     def ask(self, request: Request) -> Answer:
-        """A question on the side, such as for a model."""
-        return self._ask(self._solvers[0], request._replace(seconds=request.seconds or self._limit * _QUICK_SHARE))
+        """A question on the side, such as for a model. These have a time limit of their own."""
+        seconds = self._limit * _QUICK_SHARE
+        if self._spent_aside >= seconds:
+            return Answer("unknown", self._solvers[0], reason="timeout")
+        answer = self._ask(self._solvers[0], request._replace(seconds=seconds))
+        self._spent_aside += answer.seconds
+        return answer
 
     def needed(self) -> list[Source]:
         """The sources in an unsatisfiable core of the proof; all of them, if none is found."""
         needed: list[Source] = []
         for each in self._queries:
-            request = Request(each.named, "full", core=True, seconds=self._limit * _FULL_SHARE)
+            request = Request(
+                _text(each, self._answer.solver, named=True), "full", core=True, seconds=self._limit * _FULL_SHARE
+            )
             answer = self._ask(self._answer.solver, request)
             core, sources = set(answer.core), enumerate(each.assertions.values())
             needed += [source for i, source in sources if answer.result != "unsat" or f"a{i}" in core]
         return needed
 
     def attempt(self) -> Attempt:
-        answer = self._answer
+        """Without a proof, it shows the first query that was left undecided, or else the first of all."""
+        shown, answer = self._queries[0], self._answer
+        if not self.settled and self._answers:
+            shown, answer = min(self._answers.values(), key=lambda pair: pair[1].result == "sat")
         result = {"unsat": "proved", "error": "error"}.get(answer.result, "unknown")
         reason = _CANDIDATE if answer.result == "sat" else answer.reason
-        script, uses = query_text(Request(self._queries[0].text)), self._uses() if result == "proved" else frozenset()
+        script, uses = (
+            query_text(Request(_text(shown, answer.solver))),
+            self._uses() if result == "proved" else frozenset(),
+        )
         return Attempt(self._problem.obligation, result, answer.solver, self._spent, script, reason, uses)
 
     def _uses(self) -> frozenset[Declaration]:
@@ -86,9 +104,13 @@ class Portfolio:
             uses -= statements.difference(self.needed())
         return frozenset(uses)
 
+    def _affords(self, share: float) -> bool:
+        return self._spent <= self._limit * (1 - share)
+
     def _by_all(self, each: Query) -> None:
-        for solver in self._solvers:
-            if self.settled or self._spent >= self._limit:
+        stuck = each.text in self._answers and self._answers[each.text][1].reason == "timeout"
+        for solver in self._solvers[stuck:]:
+            if self.settled:
                 return
             self._try(solver, each, "full")
             if self._answer.result == "sat":
@@ -96,7 +118,7 @@ class Portfolio:
 
     def _try(self, solver: str, each: Query, effort: str) -> None:
         share = _QUICK_SHARE if effort == "quick" else _FULL_SHARE
-        if self._spent <= self._limit * (1 - share):
+        if self._affords(share):
             self._queries, self._answer = [each], self._timed(solver, each, effort, share)
             self._answers[each.text] = each, self._answer
 
@@ -111,6 +133,6 @@ class Portfolio:
             self._queries, self._answer = queries, answer
 
     def _timed(self, solver: str, each: Query, effort: str, share: float) -> Answer:
-        answer = self._ask(solver, Request(each.text, effort, seconds=self._limit * share))
+        answer = self._ask(solver, Request(_text(each, solver), effort, seconds=self._limit * share))
         self._spent += answer.seconds
         return answer
