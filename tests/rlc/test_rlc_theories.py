@@ -51,7 +51,7 @@ def test_formulas(unverified, formula, true):
         ("real.PowerInt real.FromInt", "power 0.5 2 = inv (from_int 4)", "from_int (0 - 1) = 0.0"),
         ("real.ExpLog", "log (exp 2.0) = 2.0 /\\ exp 0.0 = 1.0", "exp 1.0 <. 0.0"),
         ("real.Square", "sqrt 2.0 *. sqrt 2.0 = 2.0 /\\ sqr 3.0 = 9.0", "sqr 3.0 = 6.0"),
-        ("real.PowerReal", "pow 2.0 1.0 = 2.0", "pow 2.0 1.0 <. 0.0"),
+        ("real.PowerReal", "pow 2.0 1.0 = 2.0", "pow (0.0 -. 1.0) 1.0 >. 0.0"),
         ("bool.Bool", "andb True (notb False) = xorb (orb False False) (implb False False)", "ite True 1 2 = 2"),
         ("list.Length list.Append", "length (Cons 1 Nil ++ Cons 2 Nil) = 2", "length (Cons 1 Nil) - 2 = 0"),
         ("list.Mem", "mem 2 (Cons 1 (Cons 2 Nil))", "mem 3 (Cons 1 Nil)"),
@@ -65,6 +65,22 @@ def test_formulas(unverified, formula, true):
 def test_the_library(unverified, theories, true, false):
     opened = claiming(true, "int.Int", "list.List", *theories.split()).removesuffix("c")
     assert set(unverified(f"{opened} let wrong : {{ u : () | {false} }} = () in c")) == {"wrong"}
+
+
+@pytest.mark.parametrize(
+    "false",
+    ["everywhere ((<=) 0)", "everywhere signed", "least (<=) 0", "constant_ (min 0)", "everywhere (at_least 0)"],
+)
+def test_a_type_variable_stands_for_all_the_integers(rlc, unverified, false):
+    theory = """theory T use int.Int
+      predicate everywhere (p : 'a -> bool) = forall x : 'a. p x
+      predicate constant_ (f : 'a -> 'b) = forall x y : 'a. f x = f y
+      predicate least (below : 'a -> 'a -> bool) (a : 'a) = forall x : 'a. below a x
+      predicate at_least (a b : int) = a <= b
+      constant signed : int -> bool = fun x -> x >= 0 end"""
+    assert set(unverified(claiming(false, "int.Int", "int.MinMax", "own.T"), own=theory)) == {"c"}
+    with pytest.raises(InputError, match="could be an `int` or a `real`"):
+        rlc(claiming("everywhere ((=) 0)", "own.T"), own=theory)
 
 
 LEMMAS = """theory T

@@ -13,7 +13,9 @@ from hoare2.elaborate.loader import new_program
 from hoare2.elaborate.program import Program
 from hoare2.elaborate.scope import Scope
 from hoare2.elaborate.shapes import Shape, settled
-from hoare2.logic.sorts import NAT, Sort
+from hoare2.logic.declarations import Declaration
+from hoare2.logic.sorts import Sort
+from hoare2.logic.terms import subterms
 from hoare2.readers.rlc.agenda import Agenda
 from hoare2.readers.rlc.parser import parse_program
 from hoare2.readers.rlc.programs import Translator, outer_names
@@ -49,7 +51,19 @@ def _read(source: Source, search_path: Sequence[str]) -> Program:
     if result.args or not program.declarations:
         name = Tree("name", result.span, (), agenda.name("main"))
         program.add(Definition(result.span, "let", name, (), _written(_sort(program, result), result.span), result))
+    for declaration in program.everything:
+        if not declaration.prelude:
+            _require_settled(declaration)
     return program
+
+
+def _require_settled(declaration: Declaration) -> None:
+    """These files have no `nat`. Inference takes it for a number that nothing pins, which would narrow a `forall`."""
+    for term in subterms(declaration.claim, declaration.body or declaration.claim):
+        sorts = (term.sort,) if term.op == "var" else term.data.sorts if term.op == "global" else ()
+        if any(sort.holds("nat") for sort in sorts):
+            message = f"a number in `{declaration.name}` could be an `int` or a `real`; give each `fun` its types"
+            raise InputError(term.span or declaration.span, message)
 
 
 def _sort(program: Program, result: Tree) -> Sort:
@@ -64,4 +78,4 @@ def _written(sort: Sort, span: Span) -> Tree:
     parts = tuple([_written(part, span) for part in sort.args])
     if sort.is_tuple or sort.head == "->":
         return Tree("product" if sort.is_tuple else "arrow", span, parts)
-    return Tree("variable" if sort.is_variable else "named", span, parts, "int" if sort == NAT else str(sort.head))
+    return Tree("variable" if sort.is_variable else "named", span, parts, str(sort.head))

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from hoare2.readers.rlc.agenda import Agenda, Entry
-from hoare2.readers.rlc.symbols import PRIMITIVE, Symbol, Symbols, reference, type_key
+from hoare2.readers.rlc.symbols import PRIMITIVE, Symbol, Symbols, numeral, reference, type_key
 from hoare2.syntax.diagnostics import InputError, counted, suggestion
 from hoare2.syntax.lexer import KEYWORDS
 from hoare2.syntax.source import Span
@@ -96,6 +96,8 @@ class Resolver:
             head, *arguments = args or (tree,)
             if head.kind == "name":
                 return self._applied(span, head, [self.resolve(argument) for argument in arguments])
+        elif kind == "number":
+            return numeral(span, tree.data)
         elif kind == "named":
             return self._saturated(tree, self._find(tree, type_key(tree.data)), [self.resolve(a) for a in args])
         elif kind in ("fun", "pi", "forall", "exists"):
@@ -110,8 +112,9 @@ class Resolver:
 
     def _settled(self, bound: Tree) -> Tree:
         """The core converts numbers, so only an operator can tell whether a binder without a type is an `int`."""
-        if bound.kind == "binder" and bound.args[0].kind == "hole" and bound.data.names[0].data in self._numbers:
-            return bound._replace(args=(Tree("named", bound.span, (), self._numbers[bound.data.names[0].data]),))
+        name = bound.data.names[0] if bound.kind == "binder" and bound.args[0].kind == "hole" else bound
+        if name.kind == "name" and name.data in self._numbers:
+            return binder(bound.span, [name], "equal", Tree("named", bound.span, (), self._numbers[name.data]))
         return bound
 
     def _pattern(self, tree: Tree) -> Tree:
@@ -142,10 +145,10 @@ class Resolver:
 
     def _applied(self, span: Span, head: Tree, arguments: list[Tree]) -> Tree:
         symbol = self._find(head, head.data)
-        if symbol.operands:
-            self._numbers.update((tree.data, symbol.operands) for tree in arguments if tree.kind == "name")
         missing = [self._fresh("x", span) for _ in range(symbol.arity - len(arguments))]
+        if symbol.operands:
+            self._numbers.update((tree.data, symbol.operands) for tree in (*arguments, *missing) if tree.kind == "name")
         tree = symbol.build(span if symbol.arity else head.span, *arguments[: symbol.arity], *missing)
         if missing:
-            return Tree("fun", span, (*missing, tree))
+            return Tree("fun", span, (*map(self._settled, missing), tree))
         return Tree("app", span, (tree, *arguments[symbol.arity :])) if len(arguments) > symbol.arity else tree

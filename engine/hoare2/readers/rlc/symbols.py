@@ -47,8 +47,18 @@ def _typed(value: Tree, type_: str) -> Tree:
     return Tree("as", value.span, (value, Tree("named", value.span, (), type_)))
 
 
+def numeral(span: Span, value: int | Fraction) -> Tree:
+    """A whole number is an `int` here: a type variable must not come to stand for `nat` by it."""
+    tree = Tree("number", span, (), value)
+    return _typed(tree, "int") if isinstance(value, int) else tree
+
+
 def _prelude(name: str, result: str) -> Symbol:
     return Symbol(1, lambda span, x: _typed(Tree("app", span, (Tree("prelude", span, (), name), x)), result))
+
+
+def _on(operands: str, operators: Symbols) -> Symbols:
+    return {name: symbol._replace(operands=operands) for name, symbol in operators.items()}
 
 
 def _ring(suffix: str, operands: str) -> Symbols:
@@ -57,16 +67,16 @@ def _ring(suffix: str, operands: str) -> Symbols:
         **{op + suffix: _form("compare", 2, (op,)) for op in ("<", "<=", ">", ">=")},
         f"-{suffix}_": _form("neg", 1),
     }
-    return {name: symbol._replace(operands=operands) for name, symbol in operators.items()}
+    return _on(operands, operators)
 
 
 def _field(suffix: str) -> Symbols:
     inverse = Symbol(1, lambda span, x: Tree("/", span, (Tree("number", span, (), 1), x)))
-    return {**_ring(suffix, "real"), "inv": inverse}
+    return {**_ring(suffix, "real"), "inv": inverse._replace(operands="real")}
 
 
 def _units(zero: int | Fraction) -> Symbols:
-    return {"zero": _form("number", 0, zero), "one": _form("number", 0, zero + 1)}
+    return {"zero": Symbol(0, lambda span: numeral(span, zero)), "one": Symbol(0, lambda span: numeral(span, zero + 1))}
 
 
 def _opened(function: Tree) -> tuple[Tree, ...]:
@@ -104,14 +114,16 @@ PRIMITIVE: dict[str, Symbols] = {
         "ite": _form("if", 3),
     },
     "int.Int": _ring("", "int") | _units(0),
-    "int.Abs": {"abs": _form("abs", 1)},
-    "int.MinMax": _ORDER,
-    "int.EuclideanDivision": {"div": _form("div", 2), "mod": _form("mod", 2)},
+    "int.Abs": _on("int", {"abs": _form("abs", 1)}),
+    "int.MinMax": _on("int", _ORDER),
+    "int.EuclideanDivision": _on("int", {"div": _form("div", 2), "mod": _form("mod", 2)}),
     "real.Real": _field("") | _units(Fraction(0)),
     "real.RealInfix": _field("."),
-    "real.Abs": {"abs": _form("abs", 1)},
-    "real.MinMax": _ORDER,
-    "real.FromInt": {"from_int": Symbol(1, lambda span, x: _typed(_typed(x, "int"), "real")._replace(span=span))},
+    "real.Abs": _on("real", {"abs": _form("abs", 1)}),
+    "real.MinMax": _on("real", _ORDER),
+    "real.FromInt": {
+        "from_int": Symbol(1, lambda span, x: _typed(_typed(x, "int"), "real")._replace(span=span), operands="int")
+    },
     "list.List": {type_key("list"): named_type("list", 1), "Nil": _form("list", 0), "Cons": _form("::", 2)},
     "list.Length": {"length": _prelude("length", "int")},
     "list.Append": {"++": _form("++", 2)},
