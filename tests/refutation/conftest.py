@@ -55,7 +55,7 @@ def counterexamples():
                 found.append(node.attempts[-1].counterexample)
                 assert found[-1].failing in conjuncts(node.goal.formula)
                 assert found[-1].notes
-                if not any("known only by its type" in note for note in found[-1].notes):
+                if not any(re.search("known only by its type|Nothing is known of", note) for note in found[-1].notes):
                     facts, goal = deeply(lambda node=node: typed_back(checker.program, node.goal, found[-1]))
                     assert False not in facts
                     assert goal is not True

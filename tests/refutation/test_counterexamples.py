@@ -202,3 +202,25 @@ def test_a_partial_call_of_a_let_is_known_by_its_type_too(refuted):
     )
     assert not found.confirmed
     assert any(note.startswith("`g` is known only by its type") for note in found.notes)
+
+
+def test_a_recursive_call_that_one_run_makes_alone(refuted):
+    found = refuted(
+        "let rec f (l :: list nat) : {r :: list nat | length r <= length l} =\n"
+        "  match l with [] -> [] | x :: t -> if x > 0 then x :: f t else f t"
+    )
+    assert not found.confirmed
+    assert found.notes[-1].startswith("Nothing is known of `f t<")
+
+
+def test_a_recursive_call_that_both_runs_make_is_known_by_its_type(refuted):
+    found = refuted("let rec f (n : nat) : {r :: int | r <> 1} = match n with 0 -> 0 | m + 1 -> f m + 2")
+    assert found.notes[-1].startswith("In its own proof, `f` is known only by its type")
+
+
+def test_a_let_is_run_under_a_quantifier(refuted):
+    found = refuted(
+        "let g (x y : real) : real = x + y\n"
+        "let f (x : real) : {r :: real | exists (w : real). w < 2 && forall (y : real). g r y <= y + w} = x"
+    )
+    assert found.values == {"x": "2"}

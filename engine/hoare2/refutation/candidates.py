@@ -119,7 +119,7 @@ class Candidates:
                     if_(test, *constants[1::-1]),
                     if_(test, *constants[:: len(constants) - 1]),
                 )
-        for x in arguments if sort in NUMBERS else ():
+        for x in (*calls[:1], *arguments) if sort in NUMBERS else ():
             zero, one, two, three = (number(n, sort) for n in range(4))
             yield from (make("+", (x, one), sort), make("*", (two, x), sort), make("*", (three, x), sort))
             if sort != NAT:

@@ -8,6 +8,7 @@ from hoare2.encoding.normal import Normalizer
 from hoare2.encoding.operators import disjoin, same
 from hoare2.encoding.smtlib import Script
 from hoare2.encoding.theory import Theory
+from hoare2.logic.declarations import Declaration
 from hoare2.logic.sorts import BOOL
 from hoare2.logic.terms import FALSE, TRUE, ZERO, Reference, Term, at_most, conjoin, negate, number
 from hoare2.logic.types import meaning
@@ -18,11 +19,11 @@ from hoare2.solvers import Request
 
 
 class Fixed(Normalizer):
-    """Normal forms in which params and vals have these values, and a lifting of two certain outcomes is spelled out."""
+    """Normal forms in which params and vals have these values, `bodies` are seen, and simple liftings are read."""
 
-    def __init__(self, values: Mapping[Reference, Term]) -> None:
+    def __init__(self, values: Mapping[Reference, Term], bodies: Sequence[Declaration]) -> None:
         super().__init__()
-        self._values = values
+        self._values, self._bodies = values, bodies
 
     def __call__(self, term: Term) -> Term:
         term = super().__call__(term)
@@ -31,6 +32,9 @@ class Fixed(Normalizer):
         (*indices, inner), left, right = term.args[0].args, term.args[1].args[0], term.args[2].args[0]
         related = disjoin(meaning(inner, left, right), *(at_most(number(1), delta) for delta in indices[1:]))
         return self(conjoin(*(at_most(ZERO, index) for index in indices), related))
+
+    def inlines(self, declaration: Declaration) -> bool:
+        return (declaration in self._bodies and not declaration.recursion) or super().inlines(declaration)
 
     def call(self, head: Term, arguments: Sequence[Term]) -> Term:
         value = self._values.get(head.data)

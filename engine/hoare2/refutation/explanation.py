@@ -13,6 +13,7 @@ from hoare2.logic.declarations import Declaration, value_of
 from hoare2.logic.printer import show, show_sort
 from hoare2.logic.promises import parameters
 from hoare2.logic.terms import FALSE, RUNS, ZERO, Term, conjuncts, spine, subterms
+from hoare2.logic.types import is_simple
 from hoare2.refutation.candidates import is_data
 from hoare2.refutation.constraints import GOAL, Case, Constraint
 from hoare2.refutation.judge import STEPS, Judge
@@ -31,6 +32,8 @@ _DEMANDS = {"<": "be below", "<=": "be at most", ">": "be above", ">=": "be at l
 _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
 _NEGATED = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "=": "<>"}
 _LONGEST_TERM = 80
+_TYPED = ("the type of", "what is known of")
+"""How the kernel gives the reason for a fact that a type promises."""
 
 
 class Explanation:
@@ -149,10 +152,25 @@ class Explanation:
 
     def _opaque(self) -> Iterator[str]:
         for declaration in dict.fromkeys(spine(call)[0].data.declaration for call in self._system.calls.values()):
-            own = declaration is self._context.declaration
-            subject = f"In its own proof, `{declaration.name}`" if own else f"`{declaration.name}`"
-            advice = f" `unfold {declaration.name}` shows the proof its body." if declaration.body and not own else ""
-            yield f"{subject} is known only by its type, which allows these results{self._really(declaration)}.{advice}"
+            name, own, really = declaration.name, declaration is self._context.declaration, self._really(declaration)
+            if own and declaration.kind == "let" and (alone := self._unpromised(declaration)):
+                yield (
+                    f"Nothing is known of {self._named(alone, 'a recursive call')}: the type of `{name}` "
+                    "holds only of a call that both runs make. A fact about one run belongs in a `def`."
+                )
+            else:
+                subject = f"In its own proof, `{name}`" if own else f"`{name}`"
+                advice = f" `unfold {name}` shows the proof its body." if declaration.body and not own else ""
+                yield f"{subject} is known only by its type, which allows these results{really}.{advice}"
+
+    def _unpromised(self, declaration: Declaration) -> Term | None:
+        """A call of it that no fact from a type mentions."""
+        system = self._system
+        typed = [f for f, fact in zip(system.facts, self._context.facts, strict=True) if fact.reason.startswith(_TYPED)]
+        known = {key for formula in typed for key in formula.free}
+        known |= {system.definitions[key].data for key in known if key in system.definitions}
+        calls = (x for x, call in system.calls.items() if spine(call)[0].data.declaration is declaration)
+        return None if is_simple(declaration.claim) else next((x for x in calls if x.data not in known), None)
 
     def _really(self, declaration: Declaration) -> str:
         """The first call at which the function, when it is run, gives something else."""

@@ -105,10 +105,11 @@ class Judge:
         fixed = {x.data: chosen[x] for x in self.system.globals if x.data.declaration in named}
         key = (formula, fact, *fixed.values())
         if key not in self._proved:
-            normal = Fixed(fixed)
+            seen = bodies(self.system, formula)
+            normal = Fixed(fixed, seen)
             formula = normal(without_liftings(normal(formula)) if fact else formula)
             self.effort += _EFFORT_OF_A_QUERY if formula.args else 5
-            theory = self.inquiry.theory(normal, 3, bodies(self.system, formula))
+            theory = self.inquiry.theory(normal, 3, seen)
             self._proved[key] = certain(theory, formula, self.sizes, self.inquiry.ask)
         return self._proved[key]
 
