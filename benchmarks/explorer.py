@@ -28,7 +28,7 @@ HEADER = "param (eps : real | eps > 0)\ntype count = {x :: real | abs (x<1> - x<
 def branches(depth: int) -> str:
     """An `assume` keeps each branch from being proved, and so from being folded away."""
     if not depth:
-        return "(assume x >= 0 in lap eps x)"
+        return "(assume x >= 0 in mlet a = lap eps x in munit a)"
     return f"(if k > {depth}\nthen {branches(depth - 1)}\nelse {branches(depth - 1)})"
 
 
