@@ -79,7 +79,7 @@ def test_a_type_variable_stands_for_all_the_integers(rlc, unverified, false):
       predicate at_least (a b : int) = a <= b
       constant signed : int -> bool = fun x -> x >= 0 end"""
     assert set(unverified(claiming(false, "int.Int", "int.MinMax", "own.T"), own=theory)) == {"c"}
-    with pytest.raises(InputError, match="could be an `int` or a `real`"):
+    with pytest.raises(InputError, match="nothing settles"):
         rlc(claiming("everywhere ((=) 0)", "own.T"), own=theory)
 
 

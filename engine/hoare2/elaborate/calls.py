@@ -8,7 +8,16 @@ from hoare2.elaborate.namespace import Global, Value
 from hoare2.elaborate.operators import comparable
 from hoare2.elaborate.patterns import constructed
 from hoare2.elaborate.scope import LOGIC, Build, Form, Local, Scope, placed, storable
-from hoare2.elaborate.shapes import GHOST_ARROW, SIDE_BY_SIDE, Shape, of_sort, of_type, settled, tuple_shape
+from hoare2.elaborate.shapes import (
+    GHOST_ARROW,
+    SIDE_BY_SIDE,
+    Shape,
+    of_sort,
+    of_type,
+    require_domains,
+    settled,
+    tuple_shape,
+)
 from hoare2.logic.sorts import LIST, Constructor, Sort
 from hoare2.logic.terms import BARE, LEFT, RIGHT, Term, app, make, var
 from hoare2.syntax import habits
@@ -88,6 +97,12 @@ def _global(scope: Scope, tree: Tree, found: Global) -> tuple[Shape, Build]:
         for variable, sort in zip(instance, sorts, strict=True):
             if mode != LOGIC and variable in found.compared:
                 comparable(scope, sort, tree.span, f"here `{name}` would compare")
+            elif variable in found.compared:
+                require_domains(instance[variable], tree.span)
+        rest = shape.root
+        while found.prop and rest.head == "->":
+            require_domains(rest.args[0], tree.span)
+            rest = rest.args[1].root
         return declaration.reference(sorts, side).at(placed(tree.span, side))
 
     return shape, build

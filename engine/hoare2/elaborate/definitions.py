@@ -8,6 +8,7 @@ from hoare2.elaborate.relational import Binder, Written, function_type, read_bin
 from hoare2.elaborate.scope import CODE, DEF, LOGIC, Scope, in_both_runs
 from hoare2.elaborate.shapes import of_sort, settled
 from hoare2.elaborate.termination import recursion
+from hoare2.logic.binding import rewrite
 from hoare2.logic.declarations import Declaration
 from hoare2.logic.sorts import BOOL, INT, Sort, arrow
 from hoare2.logic.terms import BARE, Term, arm, implies, make, subterms, var
@@ -66,6 +67,8 @@ def definition(scope: Scope, declaration: Declaration, item: Definition) -> Glob
     declaration.claim = claim.build()
     if body:
         declaration.body = _abstracted(binders, body(BARE), _sort(result, item), item.span)
+        if prop and declaration.doubled:
+            declaration.body = rewrite(declaration.body, _in_its_own_run)
         declaration.right = right and _abstracted(binders, right(BARE), _sort(result, item), item.span)
         declaration.measure = measure and _abstracted(binders, measure(BARE), INT, item.span)
         declaration.recursion = recursion(declaration) if item.recursive else None
@@ -81,6 +84,11 @@ def definition(scope: Scope, declaration: Declaration, item: Definition) -> Glob
 
 def _sort(result: Written, item: Definition) -> Sort:
     return settled(result.shape, item.claim.span)
+
+
+def _in_its_own_run(term: Term) -> Term:
+    """A refined type names both instances of a global, but under a `def`'s quantifier only one is meant."""
+    return term.data.declaration.reference(term.data.sorts) if term.op == "global" and term.data.side else term
 
 
 def _of_a_def(binder: Binder) -> Binder:

@@ -10,6 +10,7 @@ from hoare2.elaborate.coverage import missing
 from hoare2.elaborate.patterns import Pattern, as_pattern, assembled, structure
 from hoare2.elaborate.scope import LOGIC, Build, Form, Scope, placed
 from hoare2.elaborate.shapes import GHOST_ARROW, Shape, of_sort, settled
+from hoare2.logic.binding import names
 from hoare2.logic.patterns import irrefutable
 from hoare2.logic.sorts import BOOL
 from hoare2.logic.terms import Term, arm, if_, make, var
@@ -53,6 +54,8 @@ def _function(scope: Scope, tree: Tree, wanted: Shape) -> Build:
             if mode == LOGIC and branch.args[0].sort.holds("C"):
                 # It could tell a divergence from a result, and then recursion in `C` would have no least solution.
                 raise InputError(tree.span, "a function in an assertion cannot take `C`; declare it with `let`")
+            if mode == LOGIC and shape.root.head == GHOST_ARROW and names(branch.args[0]) & names(term):
+                raise InputError(tree.span, "a ghost parameter is erased, so this function's result cannot use it")
             if branch.args[0].op != "var":
                 if shape.root.head == GHOST_ARROW:
                     raise InputError(tree.span, "a ghost parameter is erased, so it cannot be taken apart; name it")

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from hoare2.elaborate.numbers import ON_EXTENDED, operate
 from hoare2.elaborate.scope import CODE, LOGIC, Build, Form, Scope, placed
-from hoare2.elaborate.shapes import Shape, of_sort, settled, unknown_number, variables_in
+from hoare2.elaborate.shapes import Shape, of_sort, require_domains, settled, unknown_number, variables_in
 from hoare2.logic.positions import HINTS
 from hoare2.logic.sorts import BOOL, INT, NAT, REAL, Sort
 from hoare2.logic.terms import FALSE, TRUE, Term, if_, make
@@ -77,6 +77,7 @@ def _comparison(scope: Scope, tree: Tree, wanted: Shape) -> Build:
         sort = settled(shape, tree.span)
         if mode != LOGIC:
             comparable(scope, sort, tree.span, "this compares")
+        require_domains(shape, tree.span)
         links = [
             operate(op, (*terms[i : i + 2],), sort, span, scope.namespace.prelude) for i, op in enumerate(tree.data)
         ]

@@ -128,6 +128,14 @@ def settled(shape: Shape, span: Span) -> Sort:
     return shape.sort
 
 
+def require_domains(shape: Shape, span: Span) -> None:
+    """An assertion about all of a function's arguments must not be left to a default, `nat` or `unit`."""
+    domains = (part.args[0] for part in shape.parts() if part.head in ("->", GHOST_ARROW))
+    if any(part.head is None for domain in domains for part in domain.parts()):
+        advice = "write it, as in `fun (x : real) -> ...`"
+        raise InputError(span, f"what this says depends on a function's argument type, which nothing settles; {advice}")
+
+
 class Inference:
     def __init__(self) -> None:
         self._numeric: list[Flow] = []

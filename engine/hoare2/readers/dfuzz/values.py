@@ -59,7 +59,7 @@ class Values(Embedding):
         result = body(variable(name, domain, Index.of(distance) if distance else ZERO))
         type_ = arrow.rebuilt([domain, result.type], arrow.index)
         apart = result.distance.without([distance] if distance else [], ZERO)
-        return Value(f"⟨fun {parameters} ->↳{result.code}⟩", OPEN_ENDED, type_, apart)
+        return Value(f"⟨fun {parameters} ->↳{result.code}⟩", min(result.level, OPEN_ENDED), type_, apart)
 
     def applied(self, function: Value, argument: Value) -> Value:
         arrow = function.type

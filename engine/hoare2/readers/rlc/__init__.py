@@ -51,19 +51,7 @@ def _read(source: Source, search_path: Sequence[str]) -> Program:
     if result.args or not program.declarations:
         name = Tree("name", result.span, (), agenda.name("main"))
         program.add(Definition(result.span, "let", name, (), _written(_sort(program, result), result.span), result))
-    for declaration in program.everything:
-        if not declaration.prelude:
-            _require_settled(declaration)
     return program
-
-
-def _require_settled(declaration: Declaration) -> None:
-    """These files have no `nat`. Inference takes it for a number that nothing pins, which would narrow a `forall`."""
-    for term in subterms(declaration.claim, declaration.body or declaration.claim):
-        sorts = (term.sort,) if term.op == "var" else term.data.sorts if term.op == "global" else ()
-        if any(sort.holds("nat") for sort in sorts):
-            message = f"a number in `{declaration.name}` could be an `int` or a `real`; give each `fun` its types"
-            raise InputError(term.span or declaration.span, message)
 
 
 def _sort(program: Program, result: Tree) -> Sort:
