@@ -13,9 +13,7 @@ from hoare2.elaborate.loader import new_program
 from hoare2.elaborate.program import Program
 from hoare2.elaborate.scope import Scope
 from hoare2.elaborate.shapes import Shape, settled
-from hoare2.logic.declarations import Declaration
 from hoare2.logic.sorts import Sort
-from hoare2.logic.terms import subterms
 from hoare2.readers.rlc.agenda import Agenda
 from hoare2.readers.rlc.parser import parse_program
 from hoare2.readers.rlc.programs import Translator, outer_names
