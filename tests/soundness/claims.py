@@ -35,7 +35,7 @@ BINDERS = {
             *[":: M[0, 1] {r :: bool | false}", ":: M[0, 1/2] {r :: bool | r}", ":: M {r :: bool | r<1> => r<2>}"],
         ],
     ),
-    "m": ("Mint", [":: M (same int)", ":: M {r :: int | r<1> <= r<2>}", ":: M[1] {r :: int | r<1> = r<2> + 1}"]),
+    "m": ("Mint", [":: M (same int)", ":: M {r :: int | r<1> <= r<2>}", ":: M[1] {r :: int | r<1> <= r<2> + 1}"]),
     "k": ("mech", [":: Pi (q :: bool). M[1] (same bool)", ":: Pi (q : bool). M (same bool)"]),
     "c": ("Cint", [":: C (same int)", ":: C int", ":: C {r :: int | false}", ":: C {r :: int | r >= 0}"]),
     "w": ("loop", [":: Pi (a : int). C (same int)", ":: Pi (a :: int | a >= 0). C {r :: int | r >= 0}"]),
@@ -123,13 +123,19 @@ class Claims:
     def binders(self, sort, *required):
         random = self.random
         useful = _USEFUL.get(sort[0], "xbt") + "xb"
-        names = dict.fromkeys([*required, *(random.choice(useful) for _ in range(random.randint(1, 3)))])
+        names = dict.fromkeys([*required, *(random.choice(useful) for _ in range(random.choice((1, 1, 2, 2, 3))))])
         written = [f"({name} {random.choice(BINDERS[name][1]).replace('X', name)})" for name in names]
         return " ".join(written), {name: BINDERS[name][0] for name in names}
 
     def declaration(self):
         """Its kind, and a function that gives a new ladder of texts for one program, each declaring `subject`."""
-        kinds = ["plain"] * 8 + ["relate"] * 4 + ["structural"] * 3 + ["measure", "partial", "def", "lemma", "coercion"]
+        kinds = (
+            ["plain"] * 8
+            + ["relate"] * 4
+            + ["structural"] * 3
+            + ["measure", "partial", "def", "lemma"]
+            + ["coercion"] * 2
+        )
         kind = self.random.choice(kinds)
         sorts = ["int"] * 7 + ["Mbool"] * 5 + ["Mbools", "Mint", "Cint", "Cint", "CM", "list", "pair", "fn", "fn"]
         sort = self.random.choice([*sorts, "bool", "mech", "loop", "tree", "nat"])
@@ -147,7 +153,7 @@ class Claims:
 
     def _coercion(self, _):
         """An argument at another type, which is all subtyping."""
-        name = self.random.choice("lpffddmkcw")
+        name = self.random.choice("lllppffddmkcw")
         binders, scope = self.binders("int", name)
         return self._texts(f"let subject {binders}", scope[name], scope, f"= {name}")
 
@@ -223,7 +229,8 @@ class Claims:
 
     def _one_run(self, scope):
         return self.rungs(
-            [ladder for ladder in _ASSERTIONS if not any("<1>" in rung or "<2>" in rung for rung in ladder)] + _BOUNDS, scope
+            [ladder for ladder in _ASSERTIONS if not any("<1>" in rung or "<2>" in rung for rung in ladder)] + _BOUNDS,
+            scope,
         )
 
     def _def(self, _):

@@ -78,13 +78,16 @@ _STEPS = [*["clet %a = @Cint in @T{%a:int}"] * 4, "let %a = @Cint in @T{%a:Cint}
 NODES = {
     "int": [
         *["@int + @int", "@int - @int", "$fn @int", "$fn @int"] * 2,
-        *["2 * @int", "- @int", "abs @int", "max @int @int", "min @int @int", "@int * @int"],
+        *["2 * @int", "- @int", "abs @int", "max @int @int", "min @int @int", "@int * @int", "@int ^ 2"],
         *["@int div 2", "@int mod @int", "@int div @int", "fst @pair", "snd @pair", "length @list", "@nat"],
         *["pos @int", "shift @int @int", "pub @int", "relu @int", "near 1 @int", "itself @int", "@fn @int"],
         *["twice @fn @int", "apply @fn @int", "total @list", "nth 0 @nat @list", "weight @tree", "pow @int @nat"],
     ],
     "nat": ["@nat + 1", "length @list", "@int"],
-    "bool": ["not @bool", "@bool && @bool", "@bool || @bool", "@int <= @int", "@bool = @bool", "@list = @list"],
+    "bool": [
+        *["not @bool", "@bool && @bool", "@bool || @bool", "@int <= @int", "@bool = @bool", "@list = @list"],
+        *["@int / @int >= 1", "@int / 2 = @int", "clamp 0 1 @int > 0.5", "Some @int = Some @int"],
+    ],
     "list": ["@int :: @list", "@int :: @list", "@list ++ @list", "map @fn @list"],
     "tree": ["Node @tree @tree"],
     "fn": ["twice @fn", "shift @int", "apply @fn"],

@@ -21,7 +21,7 @@ from hoare2.syntax.decoding import source_of
 from hoare2.syntax.diagnostics import InputError
 
 _SORT_NAMES = {text: name for name, text in SORTS.items()}
-_QUICK, _THOROUGH = 16, 48
+_QUICK, _THOROUGH = 12, 48
 
 
 class Outcome(NamedTuple):

@@ -1,5 +1,7 @@
 """The long mode of the soundness test. Program N is the same on every run, so `--first N --programs 1` repeats it."""
 
+import gc
+import signal
 import sys
 import time
 import traceback
@@ -7,6 +9,7 @@ from argparse import ArgumentParser
 from collections import Counter
 from contextlib import ExitStack, closing
 from random import Random
+from threading import Event
 from unittest.mock import patch
 
 from judge import play
@@ -37,7 +40,7 @@ def summary(counts):
     return "\n".join([*lines, f"verified proofs by rule: {used}"])
 
 
-def main():
+def main(stop):
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("--programs", type=int, default=20_000)
     parser.add_argument("--first", type=int, default=0)
@@ -45,11 +48,12 @@ def main():
     parser.add_argument("--verbose", action="store_true", help="print every claim")
     options, counts, started = parser.parse_args(), Counter(), time.monotonic()
     number = options.first
+    gc.set_threshold(100_000)
     with closing(Prover(timeout=1, jobs=1)) as prover, ExitStack() as stack:
         if not options.counterexamples:
             # A counterexample only ever ends the search for a proof, so without them no less is verified.
             stack.enter_context(patch("hoare2.refutation.refute", lambda *_: None))
-        while counts["programs"] + counts["CRASHED"] < options.programs:
+        while counts["programs"] + counts["CRASHED"] < options.programs and not stop.is_set():
             try:
                 outcomes = play(Random(number), prover)
             except Exception:
@@ -61,7 +65,7 @@ def main():
                     verdict = "UNSOUND" if outcome.objection else "false" if outcome.false else "not refuted"
                     print(f"program {number}: {outcome.status}, {verdict}", outcome.text, *outcome.objection, sep="\n")
             number += 1
-            if number % 500 == 0:
+            if number % 1000 == 0:
                 said = f"{counts['programs']:,} programs, {counts['UNSOUND']} unsound, {counts['CRASHED']} crashed"
                 print(f"{said}, after {time.monotonic() - started:.0f} s", flush=True)
     print(summary(counts))
@@ -69,4 +73,6 @@ def main():
 
 
 if __name__ == "__main__":
-    sys.exit(deeply(main))
+    interrupted = Event()
+    signal.signal(signal.SIGINT, lambda *_: interrupted.set())  # so that a run cut short still prints its counts
+    sys.exit(deeply(lambda: main(interrupted)))

@@ -26,7 +26,7 @@ Attempter = Callable[..., Attempt]
 """`Prover.attempt`."""
 
 _TRIES = 25
-_STEPS = 10_000
+_STEPS = 5_000
 
 
 class Unfit(Exception):
