@@ -73,11 +73,16 @@ def _calls(variables: tuple[Term, ...], body: Term) -> tuple[Term, ...]:
 
 
 class GroundTerms:
-    """Some ground atoms, and their arguments by position."""
+    """Some ground atoms, and their arguments by position. Terms that the `formulas` may make equal count as one."""
 
-    def __init__(self, atoms: Iterable[Term], normal: Normalizer) -> None:
+    def __init__(self, atoms: Iterable[Term], normal: Normalizer, formulas: Iterable[Term] = ()) -> None:
         self._atoms, self._normal = list(atoms), normal
-        self._calls: dict[tuple[Term | None, ...], Term] = {a.args: a for a in self._atoms if a.op == "app"}
+        self._alias: dict[Term | None, Term | None] = {}
+        for left, right in (formula.args for formula in formulas if formula.op == "="):
+            for value in _outcomes(right) if left.op == "app" else ():
+                if value.op == "app" and self._leader(value) is not self._leader(left):
+                    self._alias[self._leader(value)] = self._leader(left)
+        self._calls = {tuple(map(self._leader, atom.args)): atom for atom in self._atoms if atom.op == "app"}
         self._at: dict[object, dict[Term, None]] = {}
         for atom in self._atoms:
             for place, argument in _places(atom):
@@ -102,12 +107,14 @@ class GroundTerms:
 
     def choices(self, variables: tuple[Term, ...], body: Term, generous: bool) -> list[Values]:
         """Any values from the right positions; unless `generous`, only those that bring in the fewest calls."""
-        chosen = _best(self._combinations(variables, body), _MOST_CHOICES if generous else _FEW)
+        chosen = _best(self._combinations(variables, body, generous), _MOST_CHOICES if generous else _FEW)
         return chosen[: _MOST_GENEROUS if generous else _MOST_FRUGAL]
 
-    def _combinations(self, variables: tuple[Term, ...], body: Term) -> Iterator[tuple[Values, list[Term | None]]]:
+    def _combinations(
+        self, variables: tuple[Term, ...], body: Term, generous: bool = False
+    ) -> Iterator[tuple[Values, list[Term | None]]]:
         """Values, each with the calls of the body as they then are: None for a new one."""
-        candidates = [self._candidates(variable, body) for variable in variables]
+        candidates = [self._candidates(variable, body, generous and len(variables) == 1) for variable in variables]
         while prod(map(len, candidates)) > _MOST_CHOICES:
             max(candidates, key=len).pop()
         keys, calls = [variable.data for variable in variables], _calls(variables, body)
@@ -115,27 +122,41 @@ class GroundTerms:
             values = dict(zip(keys, choice, strict=True))
             yield values, [self._existing(call, values) for call in calls]
 
+    def _leader(self, term: Term | None) -> Term | None:
+        while term in self._alias:
+            term = self._alias[term]
+        return term
+
     def _existing(self, term: Term, values: Values) -> Term | None:
         if not term.args:
             return values.get(term.data, term) if term.op == "var" else term
         if term.op == "app":
-            return self._calls.get(tuple([self._existing(arg, values) for arg in term.args]))
+            return self._calls.get(tuple([self._leader(self._existing(arg, values)) for arg in term.args]))
         term = instantiate(self._normal, term, values)
         wholes = {arg.args[0] if arg.op == "field" else None for arg in term.args} if term.op == "con" else ()
         return (len(wholes) == 1 and next(iter(wholes))) or term
 
-    def _candidates(self, variable: Term, body: Term) -> list[Term]:
-        sort = variable.sort
-        if positions := _positions(variable, body):
-            found = (_solution(pattern, variable, t) for place, pattern in positions for t in self._at.get(place, ()))
-            terms = [term for term in found if term]
-        else:
-            terms = [term for term in self._atoms if term.sort.fits(sort) and term.op not in ("forall", "holds")]
-            terms = sorted(terms, key=lambda term: bool(term.args))[:_MOST_GUESSES]
+    def _candidates(self, variable: Term, body: Term, guess: bool) -> list[Term]:
+        sort, positions = variable.sort, _positions(variable, body)
+        found = (_solution(pattern, variable, t) for place, pattern in positions for t in self._at.get(place, ()))
+        terms = [term for term in found if term]
+        if not positions or (guess and len(terms) < _MOST_GUESSES):
+            atoms = [term for term in self._atoms if term.sort.fits(sort) and term.op not in ("forall", "holds")]
+            terms += sorted(atoms, key=lambda term: bool(term.args))[:_MOST_GUESSES]
         if sort not in (NAT, INT):
             return [term for term in dict.fromkeys(terms) if term.sort == sort]
         integers = (term for term in map(_integer, terms) if term.sort in (NAT, INT))
         return list(dict.fromkeys(map(clip, integers) if sort == NAT else integers))
+
+
+def _outcomes(term: Term) -> Iterator[Term]:
+    pending, seen = [term], {term}
+    while pending:
+        if (term := pending.pop()).op != "ite":
+            yield term
+        else:
+            pending += [branch for branch in term.args[1:] if branch not in seen]
+            seen.update(term.args[1:])
 
 
 def _integer(term: Term) -> Term:

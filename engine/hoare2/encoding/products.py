@@ -11,10 +11,8 @@ from functools import lru_cache
 
 from hoare2.encoding.closures import ground
 from hoare2.encoding.operators import compare, ite, linear, numeral, same, times
-from hoare2.logic.sorts import BOOL, INT, REAL
+from hoare2.logic.sorts import BOOL, INT, NUMBERS, REAL
 from hoare2.logic.terms import TRUE, Term, conjoin, implies, spine
-
-_MOST_LAWS = 200
 
 
 def nonlinear(term: Term) -> bool:
@@ -28,13 +26,13 @@ def product_laws(formulas: Iterable[Term]) -> Iterator[Term]:
         if nonlinear(term) and term.op == "*":
             for factor, other in (term.args, term.args[::-1]):
                 multiplied.setdefault(factor, []).append((other, term))
-    comparisons = [term for term in terms if term.op in ("<", "<=", "=") and term.args[0].sort != BOOL]
+    comparisons = [term for term in terms if term.op in ("<", "<=", "=") and term.args[0].sort in NUMBERS]
     for factor, products in multiplied.items():
         if len(products) > 1:
             yield from (same(product, _scaled(factor, other)) for other, product in products)
             leaves = frozenset[Term]().union(*(_leaves(other) for other, _ in products))
-            fitting = [c for c in comparisons if all(_leaves(side) <= leaves for side in c.args)]
-            yield from (_monotone(factor, comparison) for comparison in fitting[:_MOST_LAWS])
+            fitting = (c for c in comparisons if all(_leaves(side) <= leaves for side in c.args))
+            yield from (_monotone(factor, comparison) for comparison in fitting)
 
 
 def sign_laws(formulas: Iterable[Term]) -> Iterator[Term]:

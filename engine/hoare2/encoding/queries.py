@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
+from itertools import islice
 from typing import NamedTuple
 
 from hoare2.encoding.laws import datatype_laws
@@ -13,6 +14,8 @@ from hoare2.encoding.sequents import Assertion, Source
 from hoare2.encoding.smtlib import Script
 from hoare2.encoding.theory import Theory
 from hoare2.logic.terms import TRUE, Term
+
+_TOO_MANY_LAWS = 300
 
 
 class Query(NamedTuple):
@@ -36,7 +39,7 @@ def query(theory: Theory, laws: Iterable[Term] = (), linear: bool = False) -> Qu
 
 
 def _linear(theory: Theory) -> Iterator[Query]:
-    if laws := list(product_laws(theory.assertions)):
+    if 0 < len(laws := list(islice(product_laws(theory.assertions), _TOO_MANY_LAWS))) < _TOO_MANY_LAWS:
         yield query(theory, [*laws, *sign_laws(theory.assertions)], linear=True)
 
 
@@ -85,13 +88,12 @@ def cheap_queries(problem: Problem) -> Iterator[Query]:
 
 
 def costly_queries(problem: Problem) -> Iterator[Query]:
-    yield from _two_rounds(problem.theory(depth=2, statements=True))
-    theory = problem.theory(depth=4, statements=True)
-    theory.instantiate(matching=True)
-    yield query(theory)
-    yield from _two_rounds(theory, matching=True)
     theory = problem.theory(depth=2, statements=True)
     theory.instantiate(matching=True)
     theory.quantify()
     yield query(theory)
+    yield from _two_rounds(problem.theory(depth=2, statements=True))
+    theory = problem.theory(depth=4, statements=True)
+    yield query(theory)
+    yield from _two_rounds(theory, matching=True)
     yield from _two_rounds(problem.theory(depth=2, statements=True), generous=True)

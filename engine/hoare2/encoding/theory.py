@@ -102,7 +102,7 @@ class Theory:
 
         With `matching`, lemmas and axioms are taken only where their calls are there too.
         """
-        ground = GroundTerms(self._seen, self._normal)
+        ground = GroundTerms(self._seen, self._normal, self.assertions)
         self._instantiate(list(self._worthwhile()), ground, generous, matching)
         for function in self._functions:
             for argument in ground.arguments_of(function.sort):
@@ -112,12 +112,14 @@ class Theory:
     def match(self) -> bool:
         """One round for the lemmas and axioms alone."""
         statements = [universal for universal in self._worthwhile() if _is_statement(universal[2])]
-        self._instantiate(statements, GroundTerms(self._seen, self._normal), matching=True)
+        self._instantiate(statements, GroundTerms(self._seen, self._normal, self.assertions), matching=True)
         return self.close()
 
     def pursue(self) -> bool:
         """Two rounds for the facts and the parameters' refinements alone, starting from the goal's terms."""
         near = [formula for formula, source in self.assertions.items() if source == GOAL]
+        mentioned = {atom for formula in near for atom, _ in survey(formula).atoms}
+        near += [formula for formula in self.assertions if formula.op == "=" and formula.args[0] in mentioned]
         universals = [u for u in self._worthwhile() if isinstance(u[2], str) or u[2].kind == "param"]
         for _ in range(2 if universals else 0):
             atoms = dict.fromkeys(atom for formula in near for atom, _ in survey(formula).atoms)

@@ -88,8 +88,7 @@ class Prover:
         problem = Problem(obligation, usable)
         portfolio = self._portfolio(problem, None, None, cancel)
         portfolio.try_cheaply()
-        if not portfolio.settled:
-            portfolio.try_hard()
+        portfolio.try_hard()
         if portfolio.attempt().result != "proved":
             return None
         sources = portfolio.needed()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 
 from hoare2.encoding.problem import Problem
 from hoare2.encoding.queries import Query, cheap_queries, costly_queries, split_queries
@@ -16,6 +16,7 @@ Ask = Callable[[str, Request], Answer]
 _QUICK_SHARE, _FULL_SHARE = 0.5, 0.4
 """Of an obligation's time limit, what one query may take."""
 
+_MOST_RETRIES = 3
 _CANDIDATE = "the goal does not follow from the facts as far as they were unfolded and instantiated"
 
 
@@ -39,27 +40,19 @@ class Portfolio:
 
     def try_cheaply(self) -> None:
         for group in split_queries(self._problem):
-            if self._affords(_QUICK_SHARE):
-                self._try_together(group)
-            if self.settled:
-                return
-        for each in cheap_queries(self._problem):
-            if each.text not in self._answers:
-                self._try(self._solvers[0], each, "quick")
-                if self.settled or not self._affords(_QUICK_SHARE):
-                    return
+            if not self._wanted(_QUICK_SHARE):
+                break
+            self._try_together(group)
+        self._try_quickly(cheap_queries(self._problem))
 
     def try_hard(self) -> None:
-        """A query that has a model is given to no other solver, and with no more effort."""
-        undecided = [each for each, answer in self._answers.values() if answer.result == "unknown"]
-        for each in dict.fromkeys(q.text for q in (*undecided[:1], *undecided[-1:])):
-            self._by_all(self._answers[each][0])
-        if not self.settled and self._affords(_FULL_SHARE):
-            for costly in costly_queries(self._problem):
-                if costly.text not in self._answers:
-                    self._by_all(costly)
-                if self.settled or not self._affords(_FULL_SHARE):
-                    return
+        """The costly queries; then, smallest first, those that a small budget did not decide."""
+        self._try_quickly(costly_queries(self._problem))
+        undecided = [pair for pair in self._answers.values() if pair[1].result == "unknown"]
+        for each, answer in sorted(undecided, key=lambda pair: len(pair[0].text))[:_MOST_RETRIES]:
+            for solver in self._solvers[answer.reason == "timeout" :]:
+                if self._wanted(_FULL_SHARE) and self._answers[each.text][1].result != "sat":
+                    self._try(solver, each, "full", _FULL_SHARE)
 
     def ask(self, request: Request) -> Answer:
         """A question on the side, such as for a model. These have a time limit of their own."""
@@ -104,23 +97,18 @@ class Portfolio:
             uses -= statements.difference(self.needed())
         return frozenset(uses)
 
-    def _affords(self, share: float) -> bool:
-        return self._spent <= self._limit * (1 - share)
+    def _wanted(self, share: float) -> bool:
+        """Whether there is need and time for another query."""
+        return not self.settled and self._spent <= self._limit * (1 - share)
 
-    def _by_all(self, each: Query) -> None:
-        stuck = each.text in self._answers and self._answers[each.text][1].reason == "timeout"
-        for solver in self._solvers[stuck:]:
-            if self.settled:
-                return
-            self._try(solver, each, "full")
-            if self._answer.result == "sat":
-                return
+    def _try_quickly(self, queries: Iterator[Query]) -> None:
+        while self._wanted(_QUICK_SHARE) and (each := next(queries, None)):
+            if each.text not in self._answers:
+                self._try(self._solvers[0], each, "quick", _QUICK_SHARE)
 
-    def _try(self, solver: str, each: Query, effort: str) -> None:
-        share = _QUICK_SHARE if effort == "quick" else _FULL_SHARE
-        if self._affords(share):
-            self._queries, self._answer = [each], self._timed(solver, each, effort, share)
-            self._answers[each.text] = each, self._answer
+    def _try(self, solver: str, each: Query, effort: str, share: float) -> None:
+        self._queries, self._answer = [each], self._timed(solver, each, effort, share)
+        self._answers[each.text] = each, self._answer
 
     def _try_together(self, group: Iterable[Query]) -> None:
         answer, queries = self._answer, []
