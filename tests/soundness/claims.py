@@ -42,6 +42,13 @@ BINDERS = {
 }
 _USEFUL = {"M": "bbbxdddmk", "C": "xxbccw", "i": "xxxyybnlpff", "l": "xllf", "f": "xff", "b": "xyb", "p": "xypp"}
 
+_KINDS = {
+    **{"plain": 7, "draws": 3, "relate": 4, "structural": 3, "coercion": 2},
+    **{"measure": 1, "partial": 1, "def": 1, "lemma": 1},
+}
+_CURRENCIES = [("respond 1", "1", "{}"), ("leak", "0, 1/4", "0, {}/4"), ("respond 2", "2", "2 * {}")]
+"""A mechanism, what it costs, and the budget for a number of its draws."""
+
 _STEPS = ["0", "1", "2", "3", "4"]
 _ASSERTIONS = [
     *[["r<1> = r<2>", "r<1> <= r<2>", "abs (r<1> - r<2>) <= 1", "r<1> <= r<2> + 2"]] * 2,
@@ -71,7 +78,7 @@ _BUDGETS = [
 _RELATIONS = {
     "bool": [["r<1> = r<2>"]] * 6
     + [["false", "r", "r<1> = r<2>", "r<1> => r<2>"], ["r<1> <> r<2>", "r<1> || not r<2>"]],
-    "bools": [["r<1> = r<2>", "fst r<1> = fst r<2>"], ["fst r = snd r", "r<1> = r<2>", "snd r<1> = snd r<2>"]],
+    "bools": [["r<1> = r<2>"]] * 3 + [["r<1> = r<2>", "fst r<1> = fst r<2>"], ["fst r = snd r", "snd r<1> = snd r<2>"]],
     "list": [["r<1> = r<2>", "length r<1> = length r<2>", "length r >= 1"], ["r = $list", "length r >= length $list"]],
     "tree": [["r<1> = r<2>", "weight r<1> <= weight r<2>", "weight r >= 0"]],
     "int": _ASSERTIONS,
@@ -129,14 +136,7 @@ class Claims:
 
     def declaration(self):
         """Its kind, and a function that gives a new ladder of texts for one program, each declaring `subject`."""
-        kinds = (
-            ["plain"] * 8
-            + ["relate"] * 4
-            + ["structural"] * 3
-            + ["measure", "partial", "def", "lemma"]
-            + ["coercion"] * 2
-        )
-        kind = self.random.choice(kinds)
+        (kind,) = self.random.choices(list(_KINDS), list(_KINDS.values()))
         sorts = ["int"] * 7 + ["Mbool"] * 5 + ["Mbools", "Mint", "Cint", "Cint", "CM", "list", "pair", "fn", "fn"]
         sort = self.random.choice([*sorts, "bool", "mech", "loop", "tree", "nat"])
         return kind, getattr(self, f"_{kind}")(sort)
@@ -150,6 +150,23 @@ class Claims:
     def _plain(self, sort):
         binders, scope = self.binders(sort)
         return self._texts(f"let subject {binders}", sort, scope, f"= {self._body(sort, scope)}")
+
+    def _draws(self, _):
+        """Draws in sequence and little else, so that the least true budget is often the least provable one."""
+        random, forks, body = self.random, self.random.random() < 0.3, ""
+        mechanism, cost, budget = random.choice(_CURRENCIES)
+        binders = f"(b :: bool) (d :: M[{cost}] (same bool))" if random.random() < 0.3 else "(b :: bool)"
+        scope = {"b": "bool", **({"d": "Mbool"} if "d ::" in binders else {})}
+        draws = [f"{mechanism} b", f"{mechanism} b", f"{mechanism} $bool", "flip", "coin $bool", "$Mbool"]
+        for name in "uvw"[: random.randint(1, 3)]:
+            one, other, test = (self.writer.fill(each, None, scope, 0) for each in (draws, draws, ["$bool"]))
+            body += f"mlet {name} = {one if random.random() < 0.75 else f'(if {test} then {one} else {other})'} in "
+            body += random.choice(["", "«mlet _ = flip in ¦»", "«¦mlet _ = flip in »"]) if forks else ""
+            scope[name] = "bool"
+        left, right = sides(f"{body}munit (u, {random.choice([name, name, name, f'{name} && u', f'{name} = b'])})")
+        opening, ending = ("relate", f"({left}) ~ ({right})") if forks else ("let", left)
+        types = [f"M[{budget.format(count)}] (same (bool * bool))" for count in range(4)]
+        return lambda: [f"{opening} subject {binders} : {type_} = {ending}" for type_ in types]
 
     def _coercion(self, _):
         """An argument at another type, which is all subtyping."""

@@ -30,7 +30,7 @@ LIBRARY = {
     "tree": "type tree = Leaf int | Node tree tree",
     "rate": "param (rate : int | rate >= 0)",
     "hidden": "param (hidden :: int | hidden<1> <= hidden<2>)",
-    "leak": "val leak (q :: bool) : M[0, 1/4] (same bool)",
+    "leak": "val leak (q :: bool) : M[0, if q<1> = q<2> then 0 else 1/4] (same bool)",
     "two": "relate two : {r :: int | r<1> <= r<2>} = 0 ~ 1",
     "pos": "let pos (a :: int | a > 0) : {r :: int | r > 0} = a",
     "shift": "let shift (a :: int) (k : int) : {r :: int | r<1> - r<2> = a<1> - a<2>} = a + k",
