@@ -157,13 +157,13 @@ class Claims:
         mechanism, cost, budget = random.choice(_CURRENCIES)
         binders = f"(b :: bool) (d :: M[{cost}] (same bool))" if random.random() < 0.3 else "(b :: bool)"
         scope = {"b": "bool", **({"d": "Mbool"} if "d ::" in binders else {})}
-        draws = [f"{mechanism} b", f"{mechanism} b", f"{mechanism} $bool", "flip", "coin $bool", "$Mbool"]
+        draws = [f"{mechanism} b", f"{mechanism} b", f"{mechanism} $bool", "flip", "$Mbool"]
         for name in "uvw"[: random.randint(1, 3)]:
             one, other, test = (self.writer.fill(each, None, scope, 0) for each in (draws, draws, ["$bool"]))
-            body += f"mlet {name} = {one if random.random() < 0.75 else f'(if {test} then {one} else {other})'} in "
+            body += f"mlet {name} = {one if random.random() < 0.85 else f'(if {test} then {one} else {other})'} in "
             body += random.choice(["", "«mlet _ = flip in ¦»", "«¦mlet _ = flip in »"]) if forks else ""
             scope[name] = "bool"
-        left, right = sides(f"{body}munit (u, {random.choice([name, name, name, f'{name} && u', f'{name} = b'])})")
+        left, right = sides(f"{body}munit (u, {random.choice([*[name] * 6, f'{name} && u', f'{name} = b'])})")
         opening, ending = ("relate", f"({left}) ~ ({right})") if forks else ("let", left)
         types = [f"M[{budget.format(count)}] (same (bool * bool))" for count in range(4)]
         return lambda: [f"{opening} subject {binders} : {type_} = {ending}" for type_ in types]
