@@ -5,7 +5,7 @@ PYTHON ?= $(shell for python in python3 python3.14 python3.13 python3.12 python3
 	$$python -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$python && break; done)
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
 
-.PHONY: run test lint bench soundness yices
+.PHONY: run test lint bench soundness mutation yices
 
 # The session goes elsewhere, so that mending the example leaves it broken in the checkout.
 run: $(VENV)/has-hoare2
@@ -28,6 +28,9 @@ bench: $(VENV)/has-dev
 
 soundness: $(VENV)/has-dev
 	$(BIN)/python tests/soundness/long.py $(ARGS)
+
+mutation: $(VENV)/has-dev
+	$(BIN)/python tests/soundness/mutation.py $(ARGS)
 
 yices: $(VENV)/has-yices
 

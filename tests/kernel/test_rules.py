@@ -1,7 +1,7 @@
 """Every rule accepts something, and rejects something for the reason that is stated.
 
-A script's steps are separated by `;`. Each acts on the last premise of the one before, or on the
-premise that `N:` names. Leading `fun`s are entered first, unless the script starts with Abs. The
+A script's steps are separated by `;`. Each acts on the last premise of the one before.
+Leading `fun`s are entered first, unless the script starts with Abs. The
 rule under test is the last step, and search finishes what it leaves.
 """
 
@@ -110,7 +110,7 @@ UNPROVED = [
     ("App", "let f (x :: real | x >= 0) : real = positive x", "refinement"),
     ("App", "let f (x :: real) : same real = half x", "refinement"),
     ("App", "let f (n :: int) : C (same int) = spin n", "n agrees"),
-    ("App", "let f (x :: real | false || x<1> = x<2>) : M[1] (same real) = scaled (-1) x", "k"),
+    ("App", "let f (x : real) : M[1] (same real) = scaled (-1) x", "ghost k"),
     ("Let same real", "let f (x :: real) : real = let y = x in 0", "refinement"),
     ("Let", "let f (x :: real) : same real = let y = x in y", "refinement"),
     ("Case", "let f (x :: rising) : rising = if x > 0 then x else 0", "both runs, one branch"),
@@ -177,6 +177,12 @@ UNPROVED = [
     ("Induction n", "lemma f (n : nat) : triangle n = n", "n + 1"),
     ("Induction a", "lemma f (a : list real) : sum a >= 0", "::"),
     ("Induction dist", "lemma f (a b : list real) : dist a b = 0", "along dist"),
+    (
+        "Induction down",
+        "def down (n : int) : int decreases n + 1 = if n < 0 then 0 else down (n - 1)\n"
+        "lemma f (n : nat) : down n = 0 && n >= 5",
+        "along down",
+    ),
 ]
 
 # The rule does not apply, and says this.
@@ -186,6 +192,7 @@ REFUSED = [
     ("Abs", "let f : same int = 0", "not a function type"),
     ("Abs", "let f : {g :: real -> real | false} = fun z -> z", "apply Refine first"),
     ("App", "relate f : same real = half 0 ~ next 0", "not calls of one named function"),
+    ("App", "let f : M real = scaled _ 0", "cannot be `_`"),
     ("Let", "let f : same int = 0", "not both `let`"),
     ("Let", "relate f : same int = (let (a, b) = (1, 2) in a) ~ (let c = (1, 2) in 1)", "different patterns"),
     ("Let bool", "let f : same int = let n = 0 in n", "not one of this value"),
@@ -213,11 +220,8 @@ REFUSED = [
     ("LetRecSN", "let rec f (n : int) : C int = f n", "not known to terminate"),
     ("LetRecSN", "def f (n : nat) : int = match n with 0 -> 0 | m + 1 -> f m", "this is a `def`"),
     ("LetRecSN", "let f : int = 0", "not a recursive declaration"),
-    (
-        "Sub Pi (n : nat). {r :: int | false}; 0: LetRecSN",
-        "let rec f (n : nat) : same int = match n with 0 -> 0 | m + 1 -> f m",
-        "against the declared type",
-    ),
+    ("Abs", "let rec f (n : int) : int decreases n = f n + 1", "first opened by"),
+    ("Sub int -> int", "def f (n : int) : int decreases n = f n + 1", "first opened by"),
     ("LetRec", "let rec f (n : nat) : {r :: int | false} decreases n = f n", "not a recursion in `C`"),
     ("Def", "let rec f (n : nat) : int = match n with 0 -> 0 | m + 1 -> f m", "not a `def`"),
     ("ACase", "relate f (b : bool) : same int = (if b then 0 else 1) ~ 0", "not both `match`"),
@@ -267,7 +271,7 @@ REFUSED = [
 
 
 def last_rule(script):
-    return script.split(";")[-1].strip().removeprefix("0: ").split()[0]
+    return script.split(";")[-1].split()[0]
 
 
 @pytest.fixture
@@ -283,8 +287,8 @@ def derive(prover, tmp_path):
             proof, path = proof.replace(path, proof.at(path).apply("Abs")), (*path, 0)
         for number, step in enumerate(map(str.strip, script.split(";"))):
             if number:
-                path += (0 if step.startswith("0: ") else len(proof.at(path).premises) - 1,)
-            new = tactics.perform(proof.at(path), "apply", typed(step.removeprefix("0: ")), None)
+                path += (len(proof.at(path).premises) - 1,)
+            new = tactics.perform(proof.at(path), "apply", typed(step), None)
             proof = proof.replace(path, new)
         return tactics.search.auto(proof)
 

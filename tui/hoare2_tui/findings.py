@@ -11,6 +11,7 @@ from hoare2.proof.report import DeclarationReport, FileReport, ObligationReport
 from hoare2.syntax.diagnostics import excerpt, harmless
 
 _COLOURS = {"verified": 32, "failed": 31, "unknown": 33, "admitted": 33, "blocked": 33}
+_CELL = 36
 _SHOWN = 5
 """Obligations shown for one declaration. The later ones tend to follow from the first."""
 
@@ -77,7 +78,12 @@ def _table(values: Mapping[str, str]) -> Iterator[str]:
     from hoare2.proof.phrasing import run_beside_run
 
     table = [("counterexample", "run 1", "run 2"), *((f"  {name}", *runs) for name, runs in run_beside_run(values))]
-    widths = [min(36, max(len(row[column]) for row in table)) for column in (0, 1)]
+    widths = [max(len(row[column]) for row in table if len(row[column]) <= _CELL) for column in (0, 1)]
     for name, one, two in table if values else ():
-        two = "the same" if one == two and len(one) > widths[1] else two
-        yield harmless(f"  {name.ljust(widths[0])}  {one.ljust(widths[1])}  {two}".rstrip())
+        if len(one) <= widths[1] and len(name) <= widths[0]:
+            yield harmless(f"  {name.ljust(widths[0])}  {one.ljust(widths[1])}  {two}".rstrip())
+        else:
+            runs = [f"both runs: {one}"] if one == two else [f"run 1: {one}", f"run 2: {two}"]
+            yield from (
+                harmless(f"  {label.ljust(widths[0])}  {run}") for label, run in zip((name, ""), runs, strict=False)
+            )

@@ -73,7 +73,7 @@ def call(goal: Typing) -> tuple[Premises, Type]:
                 require(name not in names(result.args[1]), f"the type depends on {role}, so it cannot be `_`")
                 one = two = var(fresh(name, names(domain)), domain.sort)
                 fits = make("exists", (arm(one, meaning(domain, one, two)),), BOOL)
-            premises += obligation(context, fits, span, name, f"{role} must have its type")
+            premises += obligation(context, fits, span, f"ghost {name}", f"{role} must have its type")
         elif not is_simple(domain) or busy(context, left) or busy(context, right):
             premises.append(typing(goal, context, left, right, name, type=domain, role=role))
         if type_.data == EQUAL and one is not two:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from hoare2.kernel.goals import ASSUMED, Goal, Obligation
+from hoare2.kernel.goals import ASSUMED, Goal, Obligation, Typing
 from hoare2.kernel.rule import RULES, Inapplicable, require
 from hoare2.logic.binding import names
 from hoare2.logic.declarations import Declaration, mentioned
@@ -65,6 +65,10 @@ class Derivation:
         if not isinstance(self.goal, RULES[rule].concludes):
             kinds = {"Typing": "a typing judgment", "Subtyping": "a subtyping judgment", "Obligation": "an obligation"}
             raise Inapplicable(f"it concludes {kinds[RULES[rule].concludes[0].__name__]}, and this goal is none")
+        if isinstance(self.goal, Typing) and self.goal.left.op == "fix":
+            # `fix` is no value: no other rule may look at it, or pass it on inside a term.
+            opens = rule in ("LetRecSN", "LetRec", "Def") or RULES[rule].group == "hint"
+            require(opens, "a recursive declaration or a `def` is first opened by LetRecSN, LetRec or Def")
         terms = [argument for argument in arguments if isinstance(argument, Term)]
         require(names(*terms) <= self.goal.context.variables.keys(), "a variable is not in the context")
         applied = Derivation(self.goal)

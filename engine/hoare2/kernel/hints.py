@@ -28,7 +28,6 @@ def pure(goal: Typing) -> Premises:
     G ⊢ e1 ~ e2 :: T
     """
     context, left, right = goal.context, goal.left, goal.right
-    require(left.op != "fix", "the program is a recursive declaration or a `def`")
     nothing_nested(goal)
     require(not shared_call(context, left, right), "both runs make this call; App checks its arguments")
     for program in (left, right):

@@ -25,6 +25,7 @@ from hoare2.logic.terms import (
     conjoin,
     equal,
     forall,
+    implies,
     make,
     number,
     spine,
@@ -49,7 +50,6 @@ def root(declaration: Declaration) -> Goal:
 def _declared(goal: Typing) -> tuple[Declaration, Term]:
     declaration = goal.context.declaration
     require(goal.left.op == "fix", "the program is not a recursive declaration or a `def`")
-    require(goal.type is declaration.claim, "recursion is checked against the declared type")
     assert declaration.body is not None
     return declaration, declaration.body
 
@@ -188,9 +188,13 @@ def induction(goal: Obligation, on: str | None = None) -> Premises:
         for key, x in others.items():
             others[key] = var(fresh(key.name, taken), x.sort)
             taken |= names(others[key])
-        return forall(
-            others.values(), substitute(body, {**others, **{x.data: v for x, v in zip(moved, values, strict=True)}})
-        )
+        instance, guards = dict(others), []
+        for x, value in zip(moved, values, strict=True):
+            # A `def` on `int` may recurse below 0, where a statement about a `nat` says nothing.
+            narrowed = not value.sort.fits(x.sort)
+            instance[x.data] = make("clip", (value,), NAT) if narrowed else value
+            guards += [at_most(number(0, NAT), value)] * narrowed
+        return implies(conjoin(*guards), forall(others.values(), substitute(body, instance)))
 
     for x in variables:
         if x.data.name == on:
