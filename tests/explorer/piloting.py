@@ -15,7 +15,7 @@ from hoare2_tui.explorer import opened
 from hoare2_tui.explorer.app import Explorer
 from hoare2_tui.explorer.screen import ProofScreen
 
-PATIENCE = int(__import__("os").environ.get("P", 120))
+PATIENCE = 120
 NARROW, WIDE = (80, 24), (140, 40)
 
 
@@ -55,7 +55,7 @@ class User:
         while not condition():
             assert self.app.failure is None
             assert monotonic() < deadline, self.text
-            await asyncio.sleep(0.02)
+            await asyncio.sleep(0.05)
 
     async def sees(self, *phrases):
         await self.until(lambda: all(phrase in self.text for phrase in phrases))

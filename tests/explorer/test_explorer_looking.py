@@ -5,6 +5,8 @@ from pathlib import Path
 import pytest
 from piloting import NARROW, drive, example, program
 
+from hoare2.proof import views
+
 TWO_FAULTS = """\
 let fine (x : int) : same int = x + 1
 let leaks (secret :: int) : same int = secret
@@ -64,6 +66,27 @@ def test_the_context_has_a_ledger_and_a_filter():
         assert "/drinkers" not in user.text
 
     drive([example("broken/budget.h2")], story)
+
+
+def test_a_conjunction_marks_the_part_that_fails():
+    async def story(user):
+        await user.sees("· x ≥ 0", "✗ x ≤ 7")
+
+    drive([program("let small (x : int | x > 3) : {y :: int | y >= 0 && y <= 7} = x")], story)
+
+
+def test_a_long_derivation_is_laid_out_only_where_it_is_seen(monkeypatch):
+    printed, row = [], views.row
+    monkeypatch.setattr(views, "row", lambda node, notation: printed.append(node) or row(node, notation))
+
+    async def story(user):
+        await user.sees("1 admitted", "assumed  x ≥ 0")
+        await user.presses("N")
+        await user.sees("assumed  x ≥ 299", "a.h2:301", "Context")
+        assert user.board.derivation.count > 600 > 6 * len(printed)
+
+    body = "".join(f"assume x >= {bound} in\n" for bound in range(300))
+    drive([program(f"let f (x : int) : int =\n{body}x")], story)
 
 
 def test_a_type_is_shown_in_normal_form():

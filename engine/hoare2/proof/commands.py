@@ -123,7 +123,7 @@ def _find(call: Call) -> list[str]:
     found = following(
         workspace.derivations,
         workspace.resolve(call.at)[0],
-        lambda tree: (entry for entry in tree.walk() if wanted in str(row(entry[1], workspace.notation)).casefold()),
+        lambda node: wanted in str(row(node, workspace.notation)).casefold(),
     )
     return _moved(call, found, f"no step shows `{call.phrase.text}`")
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
 from threading import Event
 from typing import NamedTuple
 
@@ -36,11 +38,16 @@ class ValueRow(NamedTuple):
 
 class FactRow(NamedTuple):
     name: str
-    text: str
+    spell: Callable[[], str]
     reason: str
-    added: bool = False
-    hidden: bool = False
-    used: bool = False
+    added: bool
+    hidden: bool
+    used: bool
+
+    @property
+    def text(self) -> str:
+        """Printed on demand, as a pane shows a few facts of hundreds."""
+        return self.spell()
 
 
 class LedgerRow(NamedTuple):
@@ -88,20 +95,21 @@ def context_view(workspace: Viewpoint, place: Place | None = None, containing: s
         VariableRow(name, notation.binding(binding, context), name not in before.variables)
         for name, binding in context.variables.items()
     ]
+
+    def fact_row(name: str, formula: Term, reason: str, added: bool) -> FactRow:
+        spell = partial(notation.term, formula, context)
+        return FactRow(name, spell, reason, added, name in context.hidden, name in (used or ()))
+
     facts = [
-        FactRow(d.name, notation.term(part, context), f"the type of the parameter {d.name}")
+        fact_row(d.name, part, f"the type of the parameter {d.name}", False)
         for d in parameters
         for part in conjuncts(statement(d.reference().data))
     ]
-    facts += [
-        FactRow(fact.name, notation.term(fact.formula, context), fact.reason, index >= len(before.facts))
-        for index, fact in enumerate(context.facts)
-    ]
-    facts = [fact._replace(hidden=fact.name in context.hidden, used=fact.name in (used or ())) for fact in facts]
+    facts += [fact_row(*fact, index >= len(before.facts)) for index, fact in enumerate(context.facts)]
     wanted = containing.casefold()
     return ContextView(
         [variable for variable in variables if wanted in variable.text.casefold()],
-        [fact for fact in facts if wanted in f"{fact.name} {fact.text} {fact.reason}".casefold()],
+        [fact for fact in facts if not wanted or wanted in f"{fact.name} {fact.text} {fact.reason}".casefold()],
         [ValueRow(*row) for row in run_beside_run(found.values if found else {}) if wanted in row[0].casefold()],
         *_ledger(context, derivation.at(rule_path(derivation, place.path, "BindM")).goal, notation),
         used,

@@ -17,7 +17,7 @@ _ASCII = {
     **{"φ": "phi", "ψ": "psi"},
 }
 
-_shown = lru_cache(maxsize=1 << 11)(show)
+_shown, _briefly = lru_cache(maxsize=1 << 11)(show), lru_cache(maxsize=1 << 11)(show_brief)
 """Neighbouring goals share most of their facts, and a key shows them all."""
 
 
@@ -51,7 +51,7 @@ class Notation(NamedTuple):
         return _shown(term, context.equal & names(term), self.unicode)
 
     def brief(self, term: Term, context: Context, width: int = 60) -> str:
-        return show_brief(term, context.equal, self.unicode, width)
+        return _briefly(term, context.equal & names(term), self.unicode, width)
 
     def block(self, term: Term, context: Context, width: int) -> str:
         return "\n".join(show_block(term, context.equal, self.unicode, width))

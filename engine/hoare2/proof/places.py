@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
+from operator import gt, lt
 from typing import NamedTuple
 
 from hoare2.kernel.derivation import Derivation, Path
@@ -61,15 +62,23 @@ def continues(node: Derivation) -> bool:
 def following(
     derivations: Mapping[Declaration, Derivation],
     start: Place,
-    nodes: Callable[[Derivation], Iterator[tuple[Path, Derivation]]] = unproved,
+    wanted: Callable[[Derivation], bool] | None = None,
     backwards: bool = False,
 ) -> Place | None:
-    """The first of the `nodes` after a place, or the last before it, going round the file."""
+    """The first `wanted` node after a place, or the last before it, going round the file.
+
+    By default that is a leaf that is not proved. What lies on the other side of the place is not entered.
+    """
     order = list(derivations)[:: -1 if backwards else 1]
-    here = order.index(start.declaration)
+    here, behind = order.index(start.declaration), gt if backwards else lt
     for turn, declaration in enumerate([*order[here:], *order[: here + 1]]):
-        paths = (path for path, _ in nodes(derivations[declaration]))
-        for path in reversed(list(paths)) if backwards else paths:
-            if turn or (path < start.path if backwards else path > start.path):
+        pending: list[tuple[Path, Derivation]] = [((), derivations[declaration])]
+        while pending:
+            path, node = pending.pop()
+            if (not turn and behind(path, start.path[: len(path)])) or (not wanted and node.status == "proved"):
+                continue
+            if (turn or behind(start.path, path)) and (wanted(node) if wanted else not node.premises):
                 return Place(declaration, path)
+            premises = [((*path, index), premise) for index, premise in enumerate(node.premises)]
+            pending += premises if backwards else reversed(premises)
     return None

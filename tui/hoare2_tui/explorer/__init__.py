@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import sys
 from argparse import Namespace
 
@@ -35,6 +36,8 @@ def main(options: Namespace) -> int:
     others = Namespace(**{**vars(options), "session": None, "play": False})
     app = Explorer(workspace, lambda path: opened(path, others))
     sys.setswitchinterval(_SWITCH_SECONDS)
+    # A full collection would hold up a key for as long as the proofs are large. The driver asks for them.
+    gc.set_threshold(10_000, 10, 2**30)
     app.run()
     if app.failure:
         raise app.failure

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
-from functools import lru_cache, partial
+from functools import partial
 
 from rich.text import Text
 from textual.app import ComposeResult
@@ -14,7 +14,6 @@ from textual.screen import Screen
 from hoare2.kernel.derivation import Derivation
 from hoare2.proof.context_view import context_view, facts_used
 from hoare2.proof.notation import Notation
-from hoare2.proof.views import row
 from hoare2.proof.workspace import Place, Workspace
 from hoare2.syntax.diagnostics import render
 from hoare2.syntax.source import Span
@@ -45,11 +44,10 @@ class Board(Screen[None]):
         self._listed: object = None
         self._changed = self._busy = False
         self._inquiry: tuple[Derivation, Job] | None = None
-        label = lru_cache(4096)(lambda node, notation: pages.label(row(node, notation)))
         self._header, self._footer = Bar("header"), Bar("footer")
         self._problem, self._status = Note(id="problem"), Note(id="status")
         self.declarations = ListPane("Declarations", "declarations", self._declaration_moved, self._declaration_chosen)
-        self.derivation = TreePane(lambda node: label(node, workspace.notation), self._node_moved)
+        self.derivation = TreePane(self._node_moved)
         self.source, self.goal, self.context = SourcePane(), PagePane("Goal", "goal"), PagePane("Context", "context")
         workspace.notation = workspace.notation._replace(unicode=unicode)
         workspace.on_change = lambda: setattr(self, "_changed", True)
@@ -134,7 +132,7 @@ class Board(Screen[None]):
         shown = node, workspace.notation, self.filter
         same, self._shown = shown == self._shown, shown
         self.derivation.entitle(f"Derivation · {place.declaration.name}")
-        self.derivation.show(derivation, self._folds[place.declaration.name], place.path)
+        self.derivation.show(derivation, self._folds[place.declaration.name], place.path, workspace.notation)
         self.source.show(node.goal.span)
         self.goal.entitle(f"Goal · {'solver error' if node.status == 'error' else node.status}")
         self.goal.show(partial(pages.goal_page, workspace, place), same)

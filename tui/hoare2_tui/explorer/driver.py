@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 from collections.abc import Callable
 from typing import TypeVar
 
@@ -18,6 +19,9 @@ Result = TypeVar("Result")
 Say = Callable[[str, bool], object]
 """Shows a message, which is an error or not."""
 
+_TIDY_SECONDS = 0.1
+"""The proofs that an edit replaced are freed once its verdict is on the screen."""
+
 _QUESTIONS = ("context", "find", "rules", "smt", "tree")
 """Commands that may take long, and change no proof."""
 
@@ -26,7 +30,7 @@ class Driver:
     """Changes to proofs keep their order in one lane. Questions, such as the rule menu, do not wait behind them."""
 
     def __init__(self, workspace: Workspace, owner: MessagePump, say: Say) -> None:
-        self._workspace, self._say = workspace, say
+        self._workspace, self._owner, self._say = workspace, owner, say
         self._changes, self._questions = Lane(owner), Lane(owner)
         self._check: Job | None = None
         self._reading = False
@@ -62,12 +66,11 @@ class Driver:
             self._reading = False
             workspace.reload(job.cancel, job.progress)
 
-        self._check = self._changes.start(
-            "checking the edit",
-            read,
-            lambda _: self._say("" if workspace.error else "the edit is checked", False),
-            self._failed,
-        )
+        def done(_: None) -> None:
+            self._say("" if workspace.error else "the edit is checked", False)
+            self._owner.set_timer(_TIDY_SECONDS, gc.collect)
+
+        self._check = self._changes.start("checking the edit", read, done, self._failed)
 
     def run(
         self, line: str, done: Callable[[str], object], refused: Callable[[InputError], object] | None = None

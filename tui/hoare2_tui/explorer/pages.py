@@ -13,7 +13,7 @@ from rich.text import Text
 from hoare2.proof.context_view import ContextView, ValueRow
 from hoare2.proof.places import Place
 from hoare2.proof.viewpoint import Viewpoint
-from hoare2.proof.views import GoalView, Row, goal_view
+from hoare2.proof.views import GoalView, goal_view
 from hoare2_tui.explorer.appearance import ERROR, FAINT, HEADING, KEY, mark
 from hoare2_tui.explorer.background import Job
 from hoare2_tui.explorer.bars import clickable
@@ -21,12 +21,6 @@ from hoare2_tui.explorer.highlighting import code
 from hoare2_tui.explorer.lines import BLANK, Page, hanging, side_by_side, table
 
 _SHORT_STATEMENT, _ROOMY = 3, 60
-
-
-def label(row: Row) -> Text:
-    name = Text(f"{row.label}: " if row.label and row.rule else row.label, "italic" if row.rule else "")
-    text = Text(row.text, FAINT) if row.status == "proved" and not row.rule else code(row.text)
-    return Text.assemble(name, (row.rule, "bold"), "  " if row.label or row.rule else "", text)
 
 
 def _statement(view: GoalView, width: int) -> Iterator[Text]:
@@ -107,9 +101,14 @@ def _ledger(view: ContextView, width: int) -> Iterator[Text]:
     if view.budget:
         yield from hanging(Text("Budget  ", HEADING), code(view.budget), width)
     for draw in view.ledger:
-        yield from hanging(Text.assemble("  ", (draw.draw, "bold"), (" costs ", FAINT)), code(draw.cost), width)
+        yield from _cost(draw.draw, draw.cost, width)
     if view.ledger:
         yield from hanging(Text("Left    ", HEADING), code(view.ledger[-1].left), width)
+
+
+@lru_cache(1024)
+def _cost(draw: str, cost: str, width: int) -> tuple[Text, ...]:
+    return tuple(hanging(Text.assemble("  ", (draw, "bold"), (" costs ", FAINT)), code(cost), width))
 
 
 def _assumptions(view: ContextView, width: int, marked: bool) -> Iterator[Text]:

@@ -3,27 +3,45 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import ClassVar
 
 from rich.text import Text
 from textual.binding import Binding, BindingType
 
 from hoare2.kernel.derivation import Derivation, Path
+from hoare2.proof import views
+from hoare2.proof.notation import Notation
 from hoare2_tui.explorer.appearance import FAINT, mark
+from hoare2_tui.explorer.highlighting import code
 from hoare2_tui.explorer.outline import Fold, Outline
 from hoare2_tui.explorer.panes import ListPane
+
+
+@lru_cache(256)
+def _entry(node: Derivation, guides: str, folded: bool, notation: Notation) -> Text:
+    status, label, rule, text = views.row(node, notation)
+    return Text.assemble(
+        (guides, FAINT),
+        mark(status),
+        ("▸", "blue") if folded else " ",
+        (f"{label}: ", "italic") if label and rule else label,
+        (rule, "bold"),
+        "  " if label or rule else "",
+        (text, FAINT) if status == "proved" and not rule else code(text),
+    )
 
 
 class TreePane(ListPane):
     BINDINGS: ClassVar[list[BindingType]] = [Binding("left", "fold"), Binding("right", "unfold")]
 
-    def __init__(self, label: Callable[[Derivation], Text], moved: Callable[[], object]) -> None:
+    def __init__(self, moved: Callable[[], object]) -> None:
         super().__init__("Derivation", "derivation", moved, self._toggle)
-        self._label = label
+        self._notation = Notation()
         self._outline: Outline | None = None
 
-    def show(self, root: Derivation, folds: Fold, path: Path) -> None:
-        outline = self._outline
+    def show(self, root: Derivation, folds: Fold, path: Path, notation: Notation) -> None:
+        outline, self._notation = self._outline, notation
         if outline is None or outline.root is not root or outline.folds is not folds:
             outline = Outline(root, folds)
         self._lay_out(outline.revealing(path), path)
@@ -47,8 +65,7 @@ class TreePane(ListPane):
         if row.depth > levels:
             count = f"…{row.depth} "
             guides = count + guides[len(count) - 2 * levels :]
-        fold = ("▸", "blue") if row.opened is False else " "
-        return Text.assemble((guides, FAINT), mark(row.node.status), fold, self._label(row.node))
+        return _entry(row.node, guides, row.opened is False, self._notation)
 
     def _set_opened(self, outline: Outline, opened: bool) -> None:
         path = self.path
