@@ -11,7 +11,7 @@ def depth (t : tree 'a) : nat = match t with Leaf -> 0 | Node l _ _ -> 1 + depth
 """
 LIPSCHITZ = """param (rho : real | rho >= 0)
 param (u : real -> real | forall (s t : real). abs (u s - u t) <= rho * abs (s - t))
-lemma it (a b c : real | abs (a - b) <= 1 && abs (b - c) <= 2) : u a - u c <= 3 * rho
+lemma it (a b c : real | abs (a - b) <= 1 && abs (b - c) <= 2) : abs (u a - u b) + abs (u b - u c) <= 3 * rho
 """
 TRUE = {
     "nested datatypes": TREE + "lemma it (t : tree int | t <> Leaf) : depth t > 0",
