@@ -24,7 +24,7 @@ TRUE = {
     "an axiom on a pattern": "val size (l :: list int) : int\n"
     "axiom step (x : int) (l : list int) : size (x :: l) > 0\nlemma it (l : list int | l <> []) : size l > 0",
     "a polymorphic axiom": "val id (x :: 'a) : 'a\naxiom same_ (x : 'a) : id x = x\nlemma it : id 1 = 1 && id true",
-    "a lemma at an unfolded call": "def rev (l : list int) : list int = match l with [] -> [] | x :: t -> rev t ++ [x]\n"
+    "an unfolded call": "def rev (l : list int) : list int = match l with [] -> [] | x :: t -> rev t ++ [x]\n"
     "axiom split (a b : list int) : rev (a ++ b) = rev b ++ rev a\n"
     "lemma it (x : int) (t : list int) : rev (rev (x :: t)) = rev [x] ++ rev (rev t)",
     "names of SMT-LIB": "type par = Int | Real\n"

@@ -105,6 +105,12 @@ def test_a_solver_that_hangs(own, goal):
     assert (attempt.result, attempt.reason) == ("unknown", "timeout")
 
 
+def test_slow_answers_do_not_cut_the_queries_short(own, goal, monkeypatch):
+    ask = Solvers.ask
+    monkeypatch.setattr(Solvers, "ask", lambda *arguments: ask(*arguments)._replace(seconds=70))
+    assert own(timeout=100).attempt(goal(AXIOMS + "lemma it : f 1 < 10"), anything).result == "proved"
+
+
 def test_cancel(prover, goal):
     cancel = Event()
     cancel.set()

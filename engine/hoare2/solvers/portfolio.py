@@ -29,7 +29,7 @@ class Portfolio:
 
     def __init__(self, problem: Problem, ask: Ask, solvers: tuple[str, ...], seconds: float) -> None:
         self._problem, self._ask, self._solvers, self._limit = problem, ask, solvers, seconds
-        self._spent = self._spent_aside = 0.0
+        self._spent = self._spent_in_vain = self._spent_aside = 0.0
         self._answers: dict[str, tuple[Query, Answer]] = {}
         self._queries, self._answer = [Query({}, "")], Answer("unknown", solvers[0])
         """The latest answer, and the queries that got it: just one, unless the goal was split."""
@@ -98,8 +98,8 @@ class Portfolio:
         return frozenset(uses)
 
     def _wanted(self, share: float) -> bool:
-        """Whether there is need and time for another query."""
-        return not self.settled and self._spent <= self._limit * (1 - share)
+        """Whether there is need and time for another query. Decided ones may fill the limit, as on a busy machine."""
+        return not self.settled and self._spent < self._limit and self._spent_in_vain <= self._limit * (1 - share)
 
     def _try_quickly(self, queries: Iterator[Query]) -> None:
         while self._wanted(_QUICK_SHARE) and (each := next(queries, None)):
@@ -123,4 +123,5 @@ class Portfolio:
     def _timed(self, solver: str, each: Query, effort: str, share: float) -> Answer:
         answer = self._ask(solver, Request(_text(each, solver), effort, seconds=self._limit * share))
         self._spent += answer.seconds
+        self._spent_in_vain += answer.seconds if answer.result == "unknown" else 0
         return answer
