@@ -39,9 +39,9 @@ def test_wrapping_keeps_the_indentation_and_drops_escape_codes():
 
 
 def test_ascii_keeps_every_cell_in_place():
-    text = "╭─ ✓ x₁ é 名 ▆"
+    text = "╭─ ✓ x₁ é 名 ▆ ≠"
     [segment] = Ascii().apply([Segment(text)], None)
-    assert segment.text == "+- + x1 e ?? #"
+    assert segment.text == "+- + x1 e ?? # !"
     assert len(segment.text) == cell_len(text)
 
 

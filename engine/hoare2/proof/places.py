@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator, Mapping
 from operator import gt, lt
 from typing import NamedTuple
@@ -12,7 +13,7 @@ from hoare2.kernel.hints import HINT
 from hoare2.kernel.rule import RULES
 from hoare2.logic.declarations import Declaration
 
-_SEQUENCING = ("Let", "Bind", "Have", "Assume")
+_SEQUENCING = re.compile("Let|Bind|Have|Assume")
 
 
 class Place(NamedTuple):
@@ -56,7 +57,7 @@ def continues(node: Derivation) -> bool:
     """Whether the last premise is the rest of the program, and not one of several alike."""
     if not node.premises or not isinstance(node.premises[-1].goal, Typing):
         return False
-    return len(node.premises) == 1 or any(word in (node.rule or "") for word in _SEQUENCING)
+    return len(node.premises) == 1 or bool(_SEQUENCING.search(node.rule or ""))
 
 
 def following(

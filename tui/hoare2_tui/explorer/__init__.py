@@ -37,7 +37,7 @@ def main(options: Namespace) -> int:
     app = Explorer(workspace, lambda path: opened(path, others))
     sys.setswitchinterval(_SWITCH_SECONDS)
     # A full collection would hold up a key for as long as the proofs are large. The driver asks for them.
-    gc.set_threshold(10_000, 10, 2**30)
+    gc.set_threshold(*gc.get_threshold()[:2], 2**30)
     app.run()
     if app.failure:
         raise app.failure

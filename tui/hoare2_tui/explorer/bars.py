@@ -25,8 +25,8 @@ class Bar(Pane, can_focus=False):
 
     def line(self, index: int) -> Text:
         line = inert(self._left).copy()
-        line.truncate(max(1, self.room.width - self._right.cell_len - 1), overflow="ellipsis", pad=True)
-        return Text.assemble(line, " ", self._right)
+        line.truncate(max(1, self.room.width - self._right.cell_len - 2), overflow="ellipsis", pad=True)
+        return Text.assemble(line, "  ", self._right)
 
 
 def clickable(text: Text, action: str) -> Text:

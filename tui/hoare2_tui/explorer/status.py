@@ -61,10 +61,8 @@ def footer(playback: bool, playing: bool, width: int) -> tuple[Text, Text]:
         return key_line((spelled(ALL_KEYS[n].key), words.get(n, n), ALL_KEYS[n].action) for n in names)
 
     names, always = _PLAYING if playback else _PROVING, keys(("help", "quit"))
-    room, count = width - always.cell_len - 2, 0
-    while count < len(names) and (room := room - len(f"{spelled(ALL_KEYS[names[count]].key)} {names[count]}  ")) >= 0:
-        count += 1
-    return keys(names[:count]), always
+    lines = (keys(names[:count]) for count in range(len(names), 0, -1))
+    return next((line for line in lines if line.cell_len + always.cell_len + 4 <= width), Text()), always
 
 
 def progress(jobs: Sequence[Job], message: Text) -> Text | None:
