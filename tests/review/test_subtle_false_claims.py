@@ -50,7 +50,7 @@ FALSE = {
 }
 
 TRUE = {
-    "induction along a def, on an int": DOWN + "lemma good (n : int) : down n = 0",
+    "induction that takes a nat below 0, where the def ends": DOWN + "lemma good (n : nat) : down n = 0",
     "a def that reads its own run through a refined type": ABOVE + "lemma good : above (s + 1)",
     "a function whose argument type is written": INJECTIVE + "lemma good : injective (fun (x : int) -> x + 1)",
 }
