@@ -40,6 +40,10 @@ def finding(text, **options):
         ("let f (b :: bool) : M[eps * 0.999] (same bool) = respond eps b", "with probability"),
         ("let f (x :: int) : same bool = x > 1000", "100"),
         ("let f (g :: lipschitz) : lipschitz = fun x -> g x + g x", "is false"),
+        (
+            "let f (k : real | k > 0) (g :: Pi (x :: real). {y :: real | y = k * x}) : {r :: real | r < 1} = g 1",
+            "is false",
+        ),
         ("let rec f (b :: bool) : C int = if b then f b else cunit 0", "only one run finishes"),
         ("relate f (x : int) : same int = x * x ~ x + x", "in run 2"),
         ("lemma f (a b : list int) : a ++ b = b ++ a", "f is false with a = ["),
@@ -83,6 +87,12 @@ def test_a_run_that_is_only_long_is_no_divergence():
     found = finding("let rec f (n :: int) : C int = if n = 0 then cunit 0 else f (n - 1)", trials=30)
     assert not found.refuted
     assert "steps" in found.doubt
+
+
+def test_an_input_that_cannot_be_found_is_named():
+    found = finding("let f (x : real | x * x = 2) : {r :: real | false} = x", trials=10)
+    assert (found.refuted, found.exact) == (False, 0)
+    assert "no value was found for x" in found.doubt
 
 
 def test_a_seed_repeats_its_finding():

@@ -165,7 +165,7 @@ def _effort(finding: Finding) -> Iterator[str]:
     if finding.exact or finding.sampled:
         yield f"Inputs tried: {finding.exact} exactly, and {finding.sampled} by sampling."
     elif not finding.undecided:
-        yield "No inputs were found that certainly have their types, so nothing was run."
+        yield f"Nothing was run: {finding.doubt}."
     if finding.undecided:
         yield f"Inputs on which running could not tell: {finding.undecided}. On the first, {finding.doubt}."
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from random import Random
@@ -46,7 +47,7 @@ class Finding(NamedTuple):
     sampled: int
     undecided: int
     doubt: str
-    """Why the first undecided trial was so."""
+    """Why the first undecided trial was so; without one, what most often kept a trial from being made."""
 
 
 def falsify(
@@ -87,6 +88,7 @@ class _Search:
         self._trials = trials
         self._experiments: list[tuple[Experiment, tuple[Argument, ...]]] = []
         self._judged = 0
+        self._unfit = Counter[str]()
 
     def _tick(self) -> None:
         if self._cancel and self._cancel.is_set():
@@ -112,13 +114,15 @@ class _Search:
                 if key not in seen:
                     seen.add(key)
                     self._try(trial, runs)
-            except Unfit:
-                pass
+            except Unfit as reason:
+                self._unfit[str(reason)] += 1
             except LIMITS as limit:
                 self._doubt(limit)
             steps += trial.evaluator.steps_taken
             if self.finding.refuted or steps > _STEPS_A_TRIAL * self._trials:
-                return
+                break
+        if self._unfit and not self.finding.doubt:
+            self._note(doubt=self._unfit.most_common(1)[0][0])
 
     def _try(self, trial: Trial, runs: Runs | None) -> None:
         declaration, inputs = self.finding.declaration, tuple(trial.inputs)

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from fractions import Fraction
 from functools import lru_cache
 from itertools import chain
 from random import Random
 
 from hoare2.kernel.derivation import Attempt
 from hoare2.kernel.goals import Context, Obligation
+from hoare2.logic.binding import substitute
 from hoare2.logic.declarations import Declaration, claim_of
-from hoare2.logic.sorts import NUMBERS
-from hoare2.logic.terms import BARE, LEFT, RIGHT, Reference, Term, subterms
+from hoare2.logic.sorts import NUMBERS, Sort
+from hoare2.logic.terms import BARE, FALSE, LEFT, RIGHT, TRUE, Reference, Term, con, number, subterms
 from hoare2.logic.types import RELATED, Type, is_simple, meaning, simple
 from hoare2.semantics.confirmation import Runs, assumptions, binder_names, satisfied, start
 from hoare2.semantics.evaluator import Evaluator
@@ -20,7 +22,7 @@ from hoare2.semantics.inputs import Inputs, Pair
 from hoare2.semantics.partiality import finish
 from hoare2.semantics.reals import Interval, Real
 from hoare2.semantics.relations import Argument
-from hoare2.semantics.values import Environment, Formula, Value
+from hoare2.semantics.values import Data, Environment, Formula, Value
 
 Attempter = Callable[..., Attempt]
 """`Prover.attempt`."""
@@ -30,7 +32,7 @@ _STEPS = 5_000
 
 
 class Unfit(Exception):
-    """No value was found for some input, or the values do not meet an axiom."""
+    """The trial cannot be made. The message says why."""
 
 
 class Trial:
@@ -52,7 +54,7 @@ class Trial:
             declaration = reference.declaration
             if declaration.is_statement:
                 if not satisfied(self.evaluator, reference):
-                    raise Unfit
+                    raise Unfit(f"no values were found that certainly meet the axiom {declaration.name}")
                 continue
             given = [fixed[declaration].value(self.evaluator)] if declaration in fixed else []
             left, right = self._choose(declaration.name, claim_of(reference), not declaration.doubled, {}, given)
@@ -93,23 +95,34 @@ class Trial:
         for left, right in [(value, value) for value in given] or pairs:
             right = left if equal else right
             related = self.evaluator.related(type_, left, right, values)
-            if related or (related is None and (given or self._certified(type_, left, right))):
+            if related or (related is None and (given or self._certified(type_, left, right, values))):
                 self.inputs.append(Argument(name, left, right))
                 for value in (left, right) if not isinstance(left, Interval) else ():
                     self._source.remember(type_.sort, value)
                 self.evaluator.restart()
                 return left, right
-        raise Unfit
+        raise Unfit(f"no value was found for {name} that certainly has its type")
 
-    def _certified(self, type_: Type, left: Value, right: Value) -> bool:
+    def _certified(self, type_: Type, left: Value, right: Value, values: Environment) -> bool:
         """Evaluation cannot tell that `fun x -> x` is 1-Lipschitz. A solver can."""
         if not (self._attempt and isinstance(left, Formula) and isinstance(right, Formula)):
             return False
         formula = meaning(type_, left.code, right.code)
-        return not formula.free and _proved(self._attempt, self._declaration, formula)
+        variables = [term for term in subterms(formula) if term.op == "var" and term.data in formula.free]
+        known = {term.data: literal for term in variables if (literal := _literal(values[term.data], term.sort))}
+        return known.keys() == formula.free and _proved(self._attempt, self._declaration, substitute(formula, known))
 
 
-@lru_cache(maxsize=64)
+def _literal(value: Value, sort: Sort) -> Term | None:
+    if isinstance(value, bool):
+        return TRUE if value else FALSE
+    if isinstance(value, Data):
+        fields = list(map(_literal, value.fields, value.constructor.fields_at(sort)))
+        return con(value.constructor, sort, *filter(None, fields)) if all(fields) else None
+    return number(value, sort) if isinstance(value, int | Fraction) else None
+
+
+@lru_cache(maxsize=1 << 10)
 def _proved(attempt: Attempter, declaration: Declaration, formula: Term) -> bool:
     goal = Obligation(Context(declaration), formula, declaration.span, "an input must have its type", "refinement")
     return attempt(goal, lambda _: False, probe=True).result == "proved"
