@@ -27,6 +27,7 @@ def align(context: Context, left: Term, right: Term) -> tuple[Term, Term, Term]:
         Variable(old.data.name, side): var(new.data.name, new.sort, side)
         for old, new in zip(bound(right.args[0]), bound(pattern), strict=True)
         for side in (BARE, *RUNS)
+        if old is not new
     }
     return pattern, body, substitute(right.args[1], renaming)
 
