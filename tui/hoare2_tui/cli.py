@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import os
 import sys
@@ -144,6 +145,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     sys.stdout, sys.stderr = _tolerant(sys.stdout, 1), _tolerant(sys.stderr, 2)
     options = parse(sys.argv[1:] if arguments is None else arguments)
     module, function = ("explorer.main" if options.play else _COMMANDS[options.command][0]).split(".")
+    if options.command == "check":
+        gc.set_threshold(100_000)  # terms form no cycles, and looking for some would take a sixth of the time
     try:
         status: int = getattr(import_module(f"hoare2_tui.{module}"), function)(options)
         sys.stdout.flush()
@@ -154,4 +157,5 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
         status, message = explained(failure)
         print(message, file=sys.stderr)
+    gc.freeze()  # spares the collection at exit
     return status

@@ -208,4 +208,5 @@ def statement_moves(goal: Obligation) -> list[Move]:
     if goal.formula.op == "forall":
         return [("Intro", ()), *(("Induction", (name,)) for name in induction_subjects(goal))]
     known = {fact.formula for fact in goal.context.facts}
-    return [("Have", (part,)) for part in conjuncts(goal.formula) if part.op == "forall" and part not in known][:1]
+    universal = [part for part in conjuncts(goal.formula) if part.op == "forall" and part not in known]
+    return [("Have", (universal[0],))] if universal else []
