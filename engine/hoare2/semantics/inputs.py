@@ -151,12 +151,14 @@ class Inputs:
         return from_list(items) if sort.head is LIST else Data(value.constructor, tuple(items))
 
     def _formula(self, sort: Sort) -> Formula | None:
-        """A function that gives one of its arguments, or a multiple. No table passes noise on as this does."""
+        """A function that gives a constant, an argument or a multiple. Unlike a table, it passes noise on."""
         variables: list[Term] = []
         while sort.head == "->":
             variables.append(var("xyz"[len(variables) % 3] + "'" * (len(variables) // 3), sort.args[0]))
             sort = sort.args[1]
         fitting = [variable for variable in variables if variable.sort == sort]
+        if sort in NUMBERS and self._random.random() < 0.3:
+            fitting = [number(self._random.choice((0, 1)), sort)]
         if not fitting:
             return None
         code = self._random.choice(fitting)
