@@ -10,7 +10,7 @@ import pytest
 from hoare2.kernel.derivation import Derivation
 from hoare2.kernel.goals import Typing
 from hoare2.kernel.recursion import root
-from hoare2.kernel.rule import RULES
+from hoare2.kernel.rule import RULES, Inapplicable
 from hoare2.proof.actions import Tactics
 from hoare2.proof.checker import Checker
 from hoare2.proof.phrases import typed
@@ -163,6 +163,10 @@ UNPROVED = [
     ("Var; Fun-Sub", "let f (g :: real -> real) : Pi (z : real). rising = g", "refinement"),
     ("Pure", "let f (x y :: rising) : rising = x - y", "refinement"),
     ("Pure", "let f (n :: int | n >= 0) : nat = n - 1", "nat"),
+    ("Case", "let f (n : int) : int = if triangle n > 0 then 0 else 1", "nat"),
+    ("ACase", "let f (n : int) : int = if triangle n > 0 then 0 else 1", "nat"),
+    ("ACaseLeft", "relate f (n : int) : int = (if triangle n > 0 then 0 else 1) ~ 0", "nat"),
+    ("ABindRight", "relate f (n : int) : M int = munit 0 ~ (mlet l = repeat n flip in munit 0)", "nat"),
     ("Absurd", "let f (x :: real | x >= x) : same real = x", "impossible"),
     ("Have x > 0", "let f (x : real) : {y :: real | y > 0} = x", "have"),
     ("Have", "let f (x : real) : real = have x > 0 in x", "have"),
@@ -246,10 +250,11 @@ REFUSED = [
     ("Var; Sub-M", "let f (m :: M rising) : {k :: M rising | false} = m", "apply Sub-Right first"),
     ("Var; Sub-M", "let f (m :: M rising | true) : M (same real) = m", "apply Sub-Left first"),
     (
-        "Var; Sub-Prod",
-        "let f (g :: Pi (ghost k : real). same real) : Pi (k : real). rising = g",
-        "ghost parameter",
+        "Var; Sub-Trans Pi (k : real). same real; Sub-Prod",
+        "let f (g :: Pi (ghost k : real). same real) : Pi (ghost k : real). rising = g",
+        "only one of the types has a ghost parameter",
     ),
+    ("Let Pi (ghost k : real). same real; App", "let f : same real = let g = half in g 1", "must be a ghost argument"),
     ("Pure", "let f : real = positive 0", "App checks its arguments"),
     ("Pure", "let f : real = 1 + positive 0", "nested call"),
     ("Pure", "let f (b : bool) : real = if b then positive 0 else 0", "calls or annotations inside"),
@@ -315,6 +320,13 @@ def test_does_not_apply(derive, script, text, reason):
     with pytest.raises(InputError) as refusal:
         derive(script, text)
     assert reason in refusal.value.message
+
+
+def test_a_ghost_cannot_reach_the_result(checked):
+    program = checked("let f : real -> real = fun k -> k").program
+    ghostly = program.type("Pi (ghost k : real). same real")
+    with pytest.raises(Inapplicable, match="reaches the result"):
+        Derivation(root(program.lookup("f"))).apply("Sub", ghostly).premises[0].apply("Abs")
 
 
 def test_assume_admits_and_never_proves(derive):
