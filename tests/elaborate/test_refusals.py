@@ -177,7 +177,7 @@ def test_types_that_are_accepted(load, text):
         ("lemma l : l", "not declared"),
         ("let f : int = use f in 1", "not an earlier lemma"),
         ("let f (x : int) : {r :: int | r = f x} = x", "not declared"),
-        ("def f (x : int) : prop = forall (y : {z : int | not f z}). false", "inside its own definition"),
+        ("def f (x : int) : prop = forall (y : list {z : int | not f z}). false", "inside its own definition"),
         ("let f (x : int) : int = f x", "`let rec`"),
         ("param (x : 'a)", "has one type"),
         ("let f : int = ((fun x -> 1) : 'a -> int) 1", "not in scope"),

@@ -5,6 +5,7 @@ import pytest
 from hoare2.kernel.derivation import Derivation
 from hoare2.kernel.recursion import root
 from hoare2.kernel.rule import RULES, Inapplicable
+from hoare2.logic.sorts import INT, NAT
 from hoare2.proof.search import Search
 from hoare2.proof.threads import deeply
 from hoare2.syntax.diagnostics import InputError
@@ -13,6 +14,8 @@ SECRET = "param (s :: int)\n"
 DOWN = "def down (n : int) : int decreases n + 1 = if n < 0 then 0 else down (n - 1)\n"
 ABOVE = SECRET + "def above (x : int) : prop = forall (y : {z : int | z = s}). x > y\n"
 INJECTIVE = "def injective (f : 'a -> 'b) : prop = forall (x y : 'a). f x = f y => x = y\n"
+SINGLE = "def single (l : list 'a) : prop = forall (x y : 'a). x = y\n"
+CROSSED = "type crossed 'a = {p :: 'a * 'a | (fst p<1> ~ snd p<2> :: 'a)}\n"
 
 FALSE = {
     "induction that takes a nat below 0": DOWN + "lemma bad (n : nat) : down n = 0 && n >= 5",
@@ -46,18 +49,39 @@ FALSE = {
     "a plain binder of a partial function, lost by subtyping": (
         "let bad (f :: Pi (x : int). C int) : Pi (x :: int). C int = f"
     ),
+    "a quantifier that reads the other run through a refined type": (
+        "let bad (x :: int) : {r :: int | x<1> <> x<2> => (forall (y : {z : int | z = x}). y > 0)<1>} = 0"
+    ),
     "functions that agree at one point": "lemma bad (f g : nat -> int | f 0 = g 0) : f = g",
 }
 
 TRUE = {
     "induction that takes a nat below 0, where the def ends": DOWN + "lemma good (n : nat) : down n = 0",
     "a def that reads its own run through a refined type": ABOVE + "lemma good : above (s + 1)",
+    "a quantifier whose refined type names the variable that it hides": (
+        "let good (x :: int) : {r :: int | forall (x y : {z : {w : int | w > x} | z < r}). x = y} = x + 2"
+    ),
+    "a prop of a list whose type is written": SINGLE + "lemma good : single ([] : list unit)",
+    "an abbreviation that relates by a simple type": CROSSED + "let good : crossed int = (0, 1)",
     "a function whose argument type is written": INJECTIVE + "lemma good : injective (fun (x : int) -> x + 1)",
 }
 
 REFUSED = {
     "a prop of a function on unit": (INJECTIVE + "lemma bad : injective (fun x -> 0)", "nothing settles"),
     "a prop of a function on nat": (INJECTIVE + "lemma bad : injective (fun x -> x * x)", "nothing settles"),
+    "a prop of a list of unit": (SINGLE + "lemma bad : single []", "nothing settles"),
+    "the same, through another prop": (
+        SINGLE + "def lone (l : list 'b) : prop = single l\nlemma bad : lone []",
+        "nothing settles",
+    ),
+    "a refined type that an assertion would read as simple": (
+        CROSSED + "let bad : crossed (same int) = (0, 1)",
+        "must be simple",
+    ),
+    "the same, through another abbreviation": (
+        CROSSED + "type twice 'b = crossed ('b * 'b)\nlet bad : twice (same int) = ((0, 0), (1, 1))",
+        "must be simple",
+    ),
     "functions that are equal on nat": ("lemma bad : (fun x -> abs x) = (fun x -> x)", "nothing settles"),
     "the same, compared by a def": ("lemma bad : hamming [fun x -> abs x] [fun x -> x] = 0", "nothing settles"),
     "a result that is its ghost argument": (
@@ -71,6 +95,25 @@ RECURSIVE = {
     "a secret function": (SECRET + "let rec bad : same (nat -> int) = fun n -> match n with 0 -> s | m + 1 -> bad m"),
     "an endless def": "def bad (n : int) : int decreases 0 = bad n + 1",
     "an endless let": "let rec bad (n : int) : int decreases 0 = bad n + 1",
+}
+
+RETYPED = {
+    "the first parameter": (
+        "let rec bad (n : nat) : {r :: int | false} = match n with 0 -> 0 | m + 1 -> bad m",
+        ["LetRecSN"],
+    ),
+    "a later parameter": (
+        "let rec bad (k : int) (n : nat) : {r :: int | false} = match n with 0 -> 0 | m + 1 -> bad k m",
+        ["LetRecSN", "Abs"],
+    ),
+    "a parameter of an inner `fun`": (
+        "let rec bad (k : int) : Pi (n : nat). {r :: int | false} = fun n -> match n with 0 -> 0 | m + 1 -> bad k m",
+        ["LetRecSN", "Abs"],
+    ),
+    "a measure": (
+        "let rec bad (n : nat) : {r :: int | false} decreases n = if n = 0 then 0 else bad (n - 1)",
+        ["LetRecSN"],
+    ),
 }
 
 
@@ -106,6 +149,25 @@ def test_no_choice_of_the_first_rules_gets_round_a_recursion(checked, prover, te
             yield from outcomes(node.replace(path, applied), depth - 1)
 
     assert "proved" not in deeply(lambda: set(outcomes(Derivation(root(checker.declarations[-1])), 2)))
+
+
+@pytest.mark.parametrize(("text", "rules"), RETYPED.values(), ids=RETYPED)
+def test_a_recursion_cannot_skip_its_base_case_by_subtyping(checked, text, rules):
+    checker = checked(text)
+    node = Derivation(root(checker.declarations[-1]))
+    for rule in rules:
+        node = node.apply(rule).premises[-1]
+    with pytest.raises(Inapplicable, match="apply Abs first"):
+        node.apply("Sub", checker.program.type("Pi (n : nat | n > 0). {r :: int | false}"))
+    assert node.apply("Abs").premises[0].apply("Sub", checker.program.type("same int")).rule == "Sub"
+
+
+def test_a_hint_cannot_read_an_int_as_a_nat(checked):
+    checker = checked("let bad (i : int) : {r :: int | r >= 0} = i")
+    node = Derivation(root(checker.declarations[-1])).apply("Abs").premises[0]
+    assert node.apply("Have", checker.program.assertion("i >= 0", None, {"i": INT})).rule == "Have"
+    with pytest.raises(Inapplicable, match="another type"):
+        node.apply("Have", checker.program.assertion("i >= 0", None, {"i": NAT}))
 
 
 def test_a_case_inside_a_dfuzz_function_keeps_to_its_own_arms(statuses):

@@ -26,6 +26,13 @@ def _projection(scope: Scope, tree: Tree, wanted: Shape) -> Build:
     return lambda _: operand(tree.data)
 
 
+def _range(scope: Scope, tree: Tree) -> Written:
+    """A type that is about to become a formula."""
+    written = read_type(scope, tree)
+    scope.ranged.update(str(part.head) for part in written.shape.parts() if part.head in scope.variables)
+    return written
+
+
 class Quantified:
     """The binders of a quantifier or a lemma. A relational one is two plain variables."""
 
@@ -39,13 +46,24 @@ class Quantified:
                 raise InputError(tree.span, "only a function has ghost parameters; leave `ghost` out")
             if related:
                 scope.both_runs(tree.span, "a quantifier with `::`")
-            domain = read_type(scope, tree.args[0])
+            # `(x : {z : T | φ})` is `(x : T | φ)`: a bare name in `φ` is read in the quantifier's own run.
+            base, refinements = tree.args[0], list[Tree]()
+            while base.kind == "refine" and not related:
+                base, refinements = base.args[1], [base, *refinements]
+            domain, group = _range(scope, base), dict[str, Local]()
             for name in tree.data.names:
                 stem = name.data.partition("#")[0]
                 one = scope.reserve(f"{stem}1" if related else name.data)
                 instances = (one, scope.reserve(f"{stem}2") if related else one)
-                scope.bind(name.data, Local(one, domain.shape, instances=instances))
+                local = Local(one, domain.shape, instances=instances)
+                for inner, _, assertion in (refinement.args for refinement in refinements):
+                    with scope.nested():
+                        scope.bind(inner.data, local)
+                        self._conditions.append((scope.logic(assertion, of_sort(BOOL)), False))
+                group[name.data] = local
                 self._bound.append((instances, domain))
+            for written, local in group.items():
+                scope.bind(written, local)
             for assertion in tree.args[1:]:
                 with scope.repeated(assertion.span, related):
                     self._conditions.append((scope.logic(assertion, of_sort(BOOL)), related))
@@ -83,7 +101,7 @@ def _quantifier(scope: Scope, tree: Tree, wanted: Shape) -> Build:
 def _holds(scope: Scope, tree: Tree, wanted: Shape) -> Build:
     scope.both_runs(tree.span, "`~`")
     scope.only_in_assertions(tree.span, "`(a ~ b :: T)`")
-    type_ = read_type(scope, tree.args[2])
+    type_ = _range(scope, tree.args[2])
     left, right = [scope.check(value, type_.shape) for value in tree.args[:2]]
     return scope.flow(tree, of_sort(BOOL), wanted, lambda side: meaning(type_.build(), left(side), right(side)))
 

@@ -17,6 +17,7 @@ from hoare2.elaborate.shapes import (
     require_domains,
     settled,
     tuple_shape,
+    variables_in,
 )
 from hoare2.logic.sorts import LIST, Constructor, Sort
 from hoare2.logic.terms import BARE, LEFT, RIGHT, Term, app, make, var
@@ -99,6 +100,8 @@ def _global(scope: Scope, tree: Tree, found: Global) -> tuple[Shape, Build]:
                 comparable(scope, sort, tree.span, f"here `{name}` would compare")
             elif variable in found.compared:
                 require_domains(instance[variable], tree.span)
+            if found.prop and variable in found.ranged:
+                _require_range(scope, instance[variable], tree)
         rest = shape.root
         while found.prop and rest.head == "->":
             require_domains(rest.args[0], tree.span)
@@ -106,6 +109,15 @@ def _global(scope: Scope, tree: Tree, found: Global) -> tuple[Shape, Build]:
         return declaration.reference(sorts, side).at(placed(tree.span, side))
 
     return shape, build
+
+
+def _require_range(scope: Scope, shape: Shape, prop: Tree) -> None:
+    """A `prop` about all values of a type must not be left to the default, `unit`."""
+    if any(part.head is None and part.rung is None for part in shape.parts()):
+        advice = "write it, as in `([] : list real)`"
+        raise InputError(prop.span, f"`{prop.data}` speaks of all values of a type, which nothing settles; {advice}")
+    if scope.one_run:
+        scope.ranged.update(variables_in(settled(shape, prop.span)))
 
 
 def _constructor(scope: Scope, tree: Tree, constructor: Constructor, arguments: Sequence[Tree], wanted: Shape) -> Build:

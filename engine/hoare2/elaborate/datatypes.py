@@ -27,8 +27,9 @@ def declare_type(scope: Scope, item: TypeDefinition) -> None:
     if body:
         written = read_type(scope, body)
         scope.inference.solve()
-        traits = scope.type_size, scope.relational, scope.doubled, scope.repetition
-        namespace.types.declare(name, Abbreviation(tuple(scope.variables), written.build(), *traits), item.name.span)
+        type_ = written.build()
+        traits = scope.type_size, scope.relational, scope.doubled, scope.repetition, frozenset(scope.ranged)
+        namespace.types.declare(name, Abbreviation(tuple(scope.variables), type_, *traits), item.name.span)
         return
     datatype = _datatype(scope, item, constructors)
     namespace.types.declare(name, datatype, item.name.span)

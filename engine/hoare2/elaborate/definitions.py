@@ -79,7 +79,7 @@ def definition(scope: Scope, declaration: Declaration, item: Definition) -> Glob
             declaration.measure = None
     if scope.one_run:
         _require_total(declaration, item.claim.span)
-    return Global(declaration, prop, frozenset(scope.compared))
+    return Global(declaration, prop, frozenset(scope.compared), frozenset(scope.ranged))
 
 
 def _sort(result: Written, item: Definition) -> Sort:

@@ -13,18 +13,23 @@ from hoare2.syntax.source import Span
 
 
 class Global(NamedTuple):
-    """`compared` has the type variables at which its code uses `=`; `related`, which of a lemma's binders are `::`."""
+    """`compared` has the type variables at which its code uses `=`, and `ranged` those that it quantifies over.
+
+    `related` says which of a lemma's binders are `::`.
+    """
 
     declaration: Declaration
     prop: bool = False
     compared: frozenset[str] = frozenset()
+    ranged: frozenset[str] = frozenset()
     related: tuple[bool, ...] = ()
 
 
 class Abbreviation(NamedTuple):
     """`relational`: it speaks of both runs, so no `def` may use it. `doubled`: it names a global with two instances.
 
-    Its `size` and `repetition` count towards the limits wherever it is used.
+    Its `size` and `repetition` count towards the limits wherever it is used. Its assertions have already
+    read the variables in `ranged` as simple types.
     """
 
     variables: tuple[str, ...]
@@ -33,6 +38,7 @@ class Abbreviation(NamedTuple):
     relational: bool
     doubled: bool
     repetition: int
+    ranged: frozenset[str]
 
 
 Value: TypeAlias = Global | Constructor

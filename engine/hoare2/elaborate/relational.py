@@ -8,7 +8,7 @@ from typing import NamedTuple
 from hoare2.elaborate.abbreviations import grafted
 from hoare2.elaborate.namespace import Abbreviation
 from hoare2.elaborate.scope import LOGIC, Local, Scope, in_both_runs, storable
-from hoare2.elaborate.shapes import GHOST_ARROW, Shape, of_sort, of_type, settled, tuple_shape
+from hoare2.elaborate.shapes import GHOST_ARROW, Shape, of_sort, of_type, settled, tuple_shape, variables_in
 from hoare2.logic import types
 from hoare2.logic.binding import fresh, names
 from hoare2.logic.sorts import BOOL, LIST, REAL, Datatype, Sort, list_of
@@ -254,6 +254,10 @@ def _expanded(scope: Scope, tree: Tree, abbreviation: Abbreviation, arguments: l
 
     def build() -> Type:
         given = {name: argument.build() for name, argument in instance.items()}
+        for name in sorted(abbreviation.ranged):
+            scope.ranged.update(variables_in(given[name].sort))
+            if not is_simple(given[name]):
+                raise InputError(tree.span, f"`{tree.data}` uses `{name}` in an assertion, so it must be simple")
         return grafted(scope, tree, abbreviation.type, given)
 
     return Written(shape, build)

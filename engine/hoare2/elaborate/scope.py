@@ -65,6 +65,8 @@ class Scope:
         """The deepest nesting so far of phrases that are read twice."""
         self._repeating = 0
         self.compared: set[str] = set()
+        self.ranged: set[str] = set()
+        """The type variables that a quantifier ranges over, or that `~` relates by."""
         self._forms = forms
         self._taken: set[str] = set()
         self._namesakes: dict[str, int] = {}

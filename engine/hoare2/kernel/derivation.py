@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from hoare2.kernel.goals import ASSUMED, Goal, Obligation, Typing
 from hoare2.kernel.rule import RULES, Inapplicable, require
-from hoare2.logic.binding import names
 from hoare2.logic.declarations import Declaration, mentioned
 from hoare2.logic.terms import Term
 
@@ -70,7 +69,7 @@ class Derivation:
             opens = rule in ("LetRecSN", "LetRec", "Def") or RULES[rule].group == "hint"
             require(opens, "a recursive declaration or a `def` is first opened by LetRecSN, LetRec or Def")
         terms = [argument for argument in arguments if isinstance(argument, Term)]
-        require(names(*terms) <= self.goal.context.variables.keys(), "a variable is not in the context")
+        require(all(map(self.goal.context.covers, terms)), "a variable is not in the context, or has another type")
         applied = Derivation(self.goal)
         applied.rule, applied.arguments = rule, arguments
         applied.uses = frozenset([*mentioned(*terms), *(a for a in arguments if isinstance(a, Declaration))])

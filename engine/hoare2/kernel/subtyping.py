@@ -7,6 +7,7 @@ from hoare2.kernel.goals import Subtyping, Typing
 from hoare2.kernel.rule import Inapplicable, Premises, obligation, require, rule, subtyping, typing
 from hoare2.kernel.synchronous import nothing_nested, of_sort, within
 from hoare2.logic.binding import canonical, fresh, given
+from hoare2.logic.promises import parameters
 from hoare2.logic.sorts import BOOL
 from hoare2.logic.terms import Term, app, equal, field, make, var
 from hoare2.logic.types import EQUAL, GHOST, RELATED, Type, erased_ghost, is_simple, meaning, shape, simple
@@ -16,13 +17,19 @@ SUBTYPING = "subtyping"
 
 @rule("Sub", SUBTYPING)
 def subsumption(goal: Typing, type_: Type | None = None) -> Premises:
-    """A program has every supertype of a type that it has. `(e : S)` gives the `S`.
+    """A program has every supertype of a type that it has. `(e : S)` gives the `S`. Under LetRecSN,
+    Abs takes the function's parameters first.
 
     G ⊢ e1 ~ e2 :: S
     G ⊢ S ≤ T
     ---
     G ⊢ e1 ~ e2 :: T
     """
+    # The type at the recursive calls is an induction hypothesis: it may serve only for the arguments at hand.
+    declaration = goal.context.declaration
+    inductive = declaration.recursion in ("structural", "measure")
+    opened = len(goal.context.variables) >= len(parameters(declaration.body))
+    require(opened or not inductive, "the function is proved by induction on its parameters; apply Abs first")
     left, right = (program.args[0] if program.op == "as" else program for program in (goal.left, goal.right))
     if type_ is None and goal.left.op != "as":
         raise Inapplicable("it needs a type: give one after the rule's name")
