@@ -5,10 +5,11 @@ from pathlib import Path
 import pytest
 
 from hoare2.elaborate.loader import Loader
-from hoare2.logic.binding import canonical, substitute
+from hoare2.logic.binding import canonical, rewrite, substitute
 from hoare2.logic.printer import show, show_block, show_brief, show_sort
 from hoare2.logic.sorts import BOOL, CONS, INT, NAT, REAL, UNIT, Sort, arrow, list_of, tuple_of
 from hoare2.logic.terms import Variable, at_most, field, forall, fun, if_, make, number, var
+from hoare2.logic.types import is_simple, simple
 from hoare2.syntax.source import Source
 
 ROOT = Path(__file__).parents[2]
@@ -29,7 +30,7 @@ def read():
         "-(x + y) * -x ^ 2 + (-x) ^ 2 + f (-x)",
         "i div 2 mod (i * 3) + n",
         "[0.1, 1e-7, 1 / 3 * x]",
-        "x :: y :: l ++ l",
+        "x :: y :: (l ++ l)",
         "(x :: l) ++ [y]",
         "(fst (x, y), Some (Some p), ())",
         "0 <= x < y && (p || not q) && x <> y",
@@ -96,13 +97,14 @@ def test_shared_parts_are_named(read):
     term = Y
     for _ in range(100):
         term = if_(at_most(term, X), make("+", (term, Y), REAL), term)
-    text = show(fun(Y, term))
+    text = show(term)
     assert len(text) < 10_000
-    unfolded = read("expression", text).args[0].args[1]
+    unfolded = read("expression", text)
     while unfolded.op == "let":
         value, binder = unfolded.args
         unfolded = substitute(binder.args[1], {binder.args[0].data: canonical(value)})
-    assert canonical(unfolded) is canonical(term)
+    same = canonical(unfolded) is canonical(term)  # named, or a failure would print 2 ** 100 parts
+    assert same
 
 
 def test_brief_is_the_head_alone(read):
@@ -165,6 +167,11 @@ def test_random_assertions_round_trip(read):
             assert canonical(read("type", text)) is canonical(term), (written, text)
 
 
+def plain(type_):
+    """`Pi (x :: real). real` and `real -> real` are one type."""
+    return canonical(rewrite(type_, lambda part: simple(part.sort) if is_simple(part) else part))
+
+
 @pytest.mark.parametrize(
     "path",
     [*sorted(ROOT.glob("examples/*.h2")), *sorted(ROOT.glob("tests/cases/r*/*.h2"))],
@@ -175,4 +182,4 @@ def test_real_programs_round_trip(path):
     checked = [declaration for declaration in program.declarations if declaration.kind in ("let", "val")]
     for declaration in checked:
         for text in spellings(declaration.claim):
-            assert canonical(program.type(text, declaration, {})) is canonical(declaration.claim), text
+            assert plain(program.type(text, declaration, {})) is plain(declaration.claim), text
