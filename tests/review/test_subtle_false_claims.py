@@ -61,6 +61,7 @@ TRUE = {
     "a quantifier whose refined type names the variable that it hides": (
         "let good (x :: int) : {r :: int | forall (x y : {z : {w : int | w > x} | z < r}). x = y} = x + 2"
     ),
+    "a δ that is the inverse of a power": "let good (m :: M[0, 1e-6] (same real)) : M[0, 1 / 10 ^ 6] (same real) = m",
     "a prop of a list whose type is written": SINGLE + "lemma good : single ([] : list unit)",
     "an abbreviation that relates by a simple type": CROSSED + "let good : crossed int = (0, 1)",
     "a function whose argument type is written": INJECTIVE + "lemma good : injective (fun (x : int) -> x + 1)",
@@ -82,6 +83,13 @@ REFUSED = {
         CROSSED + "type twice 'b = crossed ('b * 'b)\nlet bad : twice (same int) = ((0, 0), (1, 1))",
         "must be simple",
     ),
+    **{
+        f"a δ of 10 ^ {exponent}, which would be 1": (
+            f"let bad (k : nat) (m :: M[0, 0.5] (same real)) : M[0, 10 ^ {exponent}] (same real) = m",
+            "cannot be negative",
+        )
+        for exponent in ("-6", "(-k)", "(0 - k)", "(-2 * k - 1)")
+    },
     "functions that are equal on nat": ("lemma bad : (fun x -> abs x) = (fun x -> x)", "nothing settles"),
     "the same, compared by a def": ("lemma bad : hamming [fun x -> abs x] [fun x -> x] = 0", "nothing settles"),
     "a result that is its ghost argument": (

@@ -31,6 +31,9 @@ def arithmetic(scope: Scope, tree: Tree, wanted: Shape) -> Build:
     shapes = [shape] * len(tree.args)
     if op == "^":
         shapes[1] = of_sort(NAT)
+        if scope.mode != CODE and _negated(tree.args[1]):
+            # Read as 0, it would make the δ of `M[ε, 10 ^ -6]` one, and the claim empty.
+            raise InputError(tree.args[1].span, "an exponent cannot be negative; write `1 / b ^ n` for `b ^ -n`")
         if tree.args[1].kind != "number":
             scope.inference.flow(of_sort(INT), shape, tree.span)
     operands = [scope.check(*pair) for pair in zip(tree.args, shapes, strict=True)]
@@ -49,6 +52,13 @@ def arithmetic(scope: Scope, tree: Tree, wanted: Shape) -> Build:
         return operate(op, terms, sort, placed(tree.span, side), scope.namespace.prelude)
 
     return scope.flow(tree, shape, wanted, build)
+
+
+def _negated(tree: Tree) -> bool:
+    """Whether it is written `-e` or `0 - e`, or is a sum or a product that starts so."""
+    if tree.kind == "-" and tree.args[0].kind == "number" and not tree.args[0].data:
+        return True
+    return tree.kind == "neg" or (tree.kind in ("+", "-", "*") and _negated(tree.args[0]))
 
 
 @lru_cache(maxsize=1 << 12)
