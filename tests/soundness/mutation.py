@@ -52,7 +52,7 @@ def first_failure(site, tests):
 
 def main():
     parser = ArgumentParser(description=__doc__)
-    parser.add_argument("tests", nargs="*", default=[str(TESTS / "kernel"), str(TESTS / "soundness")])
+    parser.add_argument("tests", nargs="*", default=[str(TESTS / name) for name in ("kernel", "review", "soundness")])
     parser.add_argument("--only", default="", metavar="TEXT", help="only the sites whose line has this text")
     parser.add_argument("--site", help=SUPPRESS)
     options = parser.parse_args()
