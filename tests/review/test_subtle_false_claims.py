@@ -52,6 +52,30 @@ FALSE = {
     "a quantifier that reads the other run through a refined type": (
         "let bad (x :: int) : {r :: int | x<1> <> x<2> => (forall (y : {z : int | z = x}). y > 0)<1>} = 0"
     ),
+    "a recursive call that a function delays": (
+        "let rec bad (n :: int) : {r :: int | false} decreases n =\n"
+        "  let g = fun (u : unit) -> bad (n - 1) in if n > 0 then g () else g ()"
+    ),
+    "a refinement that leaves out the base case": (
+        "let rec bad (n :: nat | n > 0) : {r :: int | false} = match n with 0 -> 0 | m + 1 -> bad m"
+    ),
+    "a recursive call in an annotation": "let rec bad (n : nat) : {r :: int | false} = (0 : {r :: int | r = bad n})",
+    "a prop that denies itself below 0": (
+        "def bad (n : int) : prop decreases n = forall (m : int | m < n). not (bad m)"
+    ),
+    "a list type beside the user's own `length`": (
+        "def length (l : list 'a) : nat = 0\nlet bad (a :: list int) : list {x :: int | true} = a"
+    ),
+    "`++` beside the user's own `append`": (
+        "def append (a b : list 'a) : list 'a = []\nlemma bad (a : list int) : a ++ a = []"
+    ),
+    "`^` beside the user's own `pow`": "def pow (b : int) (n : nat) : int = 0\nlemma bad (n : nat) : 2 ^ n = 0",
+    "the cost of `lap` beside the user's own `abs`": (
+        "def abs (x : real) : real = 0\nlet bad (x :: real) : M[abs (x<1> - x<2>)] (same real) = lap 1 x"
+    ),
+    "the type of `expect` beside the user's own `same`": (
+        "type same 'a = 'a\nlet bad (m :: M real) : {u :: real | u<1> >= u<2>} = expect m (fun z -> z)"
+    ),
     "functions that agree at one point": "lemma bad (f g : nat -> int | f 0 = g 0) : f = g",
 }
 
@@ -184,3 +208,41 @@ def test_a_case_inside_a_dfuzz_function_keeps_to_its_own_arms(statuses):
         Z => fun (d : num) { listcase l of num { [] => d | h :: t [j] => h } }
       | S p [q] => fun (d : num) { d } } }"""
     assert statuses(program, "a.fz") == {"pick": "verified"}
+
+
+DIVERGENT = """relate cap (n : real) : {u :: real | u<1> >= u<2>} =
+  expect NOISE (fun z -> exp z) ~ expect NOISE (fun z -> min n (exp z))
+lemma capped (n : real) : expect NOISE (fun z -> min n (exp z)) <= expect NOISE (fun z -> exp z)
+lemma bounded : exists (v : real). forall (n : real). expect NOISE (fun z -> min n (exp z)) <= v"""
+
+
+def test_a_claim_that_needs_an_infinite_expectation_to_be_finite_draws_a_warning(checked):
+    warnings = checked(DIVERGENT.replace("NOISE", "(lap 1 0)")).warnings()
+    assert "over `lap`, so `bounded` may be false" in warnings[-1].message
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        DIVERGENT.replace("NOISE", "(expmech 1 0 [0.5, 1.5] (fun b -> b))"),
+        "let good (x : real) : real = mean01 0 0 0 (lap 1 x)",
+        "val mean (m :: M real) : real\nlet good (x : real) : real = mean (lap 1 x)",
+    ],
+    ids=["finitely many outcomes", "a clamped mean", "the user's own `mean`"],
+)
+def test_no_other_expectation_draws_that_warning(checked, text):
+    assert checked(text).warnings() == []
+
+
+@pytest.mark.parametrize(
+    "declarations",
+    [
+        "let def g (x : int) : int = x + s in let bad (u : int) : {r :: int | r<1> = r<2>} = g u in",
+        "let f : Pi (x : int). int = fun (x : int) -> s in let bad (u : int) : {r :: int | r<1> = r<2>} = f u in",
+        "let def bad (x :: int) : M[0.0 -. 1.0] int = munit x in",
+        "let def bad (x : int) : int = have : { 0 = 1 } in x in",
+    ],
+    ids=["a secret in a `let def`", "a secret in a plain function", "an index in a `let def`", "a `have` in one"],
+)
+def test_a_false_rlc_claim_is_rejected(statuses, declarations):
+    assert statuses(f"open int.Int in fun (s :: int) -> {declarations} s", "a.rlc")["bad"] == "failed"

@@ -14,6 +14,10 @@ from hoare2.proof.prover import Prover
 from hoare2.proof.search import Progress, Search
 from hoare2.syntax.diagnostics import InputError
 
+_EXPECTATIONS = ("expect", "expect_scaled", "mean")
+_UNBOUNDED_NOISE = ("lap", "lap_acc", "gauss")
+"""Over these an expectation may be infinite, and the prelude's types take each one to be a real."""
+
 
 class Verdict(NamedTuple):
     status: str
@@ -132,8 +136,8 @@ class Checker:
         return all(self._own_status(declaration) in ("verified", "admitted") for declaration in declarations)
 
     def warnings(self) -> list[InputError]:
-        """The reader's warnings, and one at the first parameter or axiom that makes every later proof vacuous."""
-        warnings = list(self.program.warnings)
+        """The reader's warnings, and those about assumptions that may not hold together."""
+        warnings = [*self.program.warnings, *filter(None, map(self._divergence, self.declarations))]
         assumptions = tuple(
             d for d in self.program.everything if d.kind == "param" or (d.is_statement and self._assumed(d))
         )
@@ -143,3 +147,14 @@ class Checker:
             message = f"the parameters and axioms up to `{last.name}` are contradictory, so later proofs are vacuous"
             warnings.append(InputError(last.span, message))
         return warnings
+
+    def _divergence(self, declaration: Declaration) -> InputError | None:
+        rests_on = (self.program.lookup(name, declaration) for name in self.verdict(declaration).rests_on)
+        primitives = [found.name for found in rests_on if found and found.prelude]
+        mean, noise = ([name for name in primitives if name in group] for group in (_EXPECTATIONS, _UNBOUNDED_NOISE))
+        if not mean or not noise:
+            return None
+        message = f"`{mean[0]}` is assumed to be finite, which it need not be over `{noise[0]}`"
+        return InputError(
+            declaration.span, f"{message}, so `{declaration.name}` may be false; `mean01` is always finite"
+        )
