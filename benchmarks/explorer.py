@@ -13,6 +13,7 @@ from tempfile import TemporaryDirectory
 
 import pexpect
 
+from growth import HEADER
 from hoare2.bundled import examples_folder
 from hoare2.proof.prover import Prover
 from hoare2.proof.threads import deeply
@@ -22,7 +23,6 @@ RUNS = 7
 QUIET = 0.3
 DOWN, UP, LEFT, RIGHT, PAGE_DOWN, END, HOME = (f"\x1b[{code}" for code in ("B", "A", "D", "C", "6~", "F", "H"))
 KEYS = [*[DOWN] * 10, *[PAGE_DOWN] * 5, *"nnnnnNN", END, *[UP] * 10, *"nNN", HOME, DOWN, DOWN, LEFT, RIGHT]
-HEADER = "param (eps : real | eps > 0)\ntype count = {x :: real | abs (x<1> - x<2>) <= 1}\n"
 
 
 def branches(depth: int) -> str:

@@ -32,13 +32,14 @@ def check(
     `session` is the proof session to replay: True for the one beside the file, False for none.
     """
     from hoare2.proof.prover import Prover
+    from hoare2.proof.replay import SUFFIX
     from hoare2.proof.report import check_file
     from hoare2.proof.threads import deeply
 
     if not (0 < timeout < float("inf") and jobs >= 1):
         raise ValueError("timeout and jobs must be positive")
     file, folders = os.fspath(path), [os.fspath(folder) for folder in search_path]
-    recorded = f"{file}.session" if session is True else None if session is False else os.fspath(session)
+    recorded = file + SUFFIX if session is True else None if session is False else os.fspath(session)
     prover = Prover(solver, timeout, jobs)
     try:
         return deeply(lambda: check_file(file, prover, folders, recorded))

@@ -4,13 +4,18 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hoare2.logic.binding import avoiding, canonical, fresh, names, project, rename, substitute
-from hoare2.logic.sorts import INT
-from hoare2.logic.terms import BARE, LEFT, RIGHT, Variable, app, arm, fun, make, number, tuple_term, var
+from hoare2.logic.sorts import INT, tuple_of
+from hoare2.logic.terms import BARE, LEFT, RIGHT, Variable, app, arm, con, fun, make, number, var
 
 NAMES = ["x", "y", "x'", "x'2"]
 SIDES = [BARE, LEFT, RIGHT]
 VALUES = {Variable(name, side): 2 + 3 * index + side for index, name in enumerate(NAMES) for side in SIDES}
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=150)
+
+
+def tuple_term(*parts):
+    sort = tuple_of(*(part.sort for part in parts))
+    return con(sort.constructors[0], sort, *parts)
 
 
 def let(pattern, value, body):

@@ -13,6 +13,7 @@ from time import monotonic
 from typing import NamedTuple
 
 from hoare2.proof.prover import Prover
+from hoare2.proof.replay import SUFFIX
 from hoare2.proof.report import FORMAT, check_file
 from hoare2.proof.threads import deeply
 from hoare2.syntax.diagnostics import InputError, harmless, render
@@ -24,16 +25,14 @@ _QUIET_SECONDS = 0.3
 
 
 def prover_for(options: Namespace) -> Prover:
-    if options.dump_smt:
-        try:
-            os.makedirs(options.dump_smt, exist_ok=True)
-        except OSError as problem:
-            raise InputError(None, f"--dump-smt cannot use this folder: {problem.strerror}", options.dump_smt) from None
-    return Prover(options.solver, options.timeout, options.jobs, dump=options.dump_smt)
+    try:
+        return Prover(options.solver, options.timeout, options.jobs, dump=options.dump_smt)
+    except OSError as problem:
+        raise InputError(None, f"--dump-smt cannot use this folder: {problem.strerror}", options.dump_smt) from None
 
 
 def session_of(path: str, options: Namespace) -> str | None:
-    return None if options.no_session else str(options.session or f"{path}.session")
+    return None if options.no_session else str(options.session or path + SUFFIX)
 
 
 class _Progress:

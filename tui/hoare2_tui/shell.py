@@ -11,10 +11,11 @@ from threading import Event
 from hoare2.proof import commands, listings
 from hoare2.proof.completion import complete
 from hoare2.proof.phrases import choice, typed
+from hoare2.proof.report import require_solvers
 from hoare2.proof.threads import deeply, start
 from hoare2.proof.views import summary
 from hoare2.proof.workspace import Workspace
-from hoare2.solvers import Cancelled, SolverError
+from hoare2.solvers import Cancelled
 from hoare2.syntax.diagnostics import InputError, counted, excerpt, harmless
 from hoare2_tui.checking import prover_for, session_of
 
@@ -29,15 +30,8 @@ def _using(options: Namespace, work: Callable[[Workspace], int]) -> int:
             return work(workspace)
 
 
-def _require_solvers(workspace: Workspace) -> None:
-    for derivation in workspace.derivations.values():
-        if derivation.status == "error":
-            broken = next(node for _, node in derivation.walk() if node.attempts and node.status == "error")
-            raise SolverError(broken.attempts[-1].reason)
-
-
 def _exit_status(workspace: Workspace, options: Namespace) -> int:
-    _require_solvers(workspace)
+    require_solvers(workspace.derivations.values())
     return deeply(workspace.report).exit_status(options.allow_assume)
 
 
@@ -171,7 +165,7 @@ def export(options: Namespace) -> int:
             workspace.notation = workspace.notation._replace(unicode=True)
         deeply(workspace.check)
         _warn(workspace, set())
-        _require_solvers(workspace)
+        require_solvers(workspace.derivations.values())
         sys.stdout.write(deeply(lambda: exported(workspace, declaration, options.format)))
         return 0 if workspace.status(declaration) == "verified" else 1
 

@@ -10,6 +10,7 @@ from hoare2.elaborate.program import Program
 from hoare2.syntax import limits
 from hoare2.syntax.decoding import read_source
 from hoare2.syntax.diagnostics import InputError
+from hoare2.syntax.imports import located
 from hoare2.syntax.parser import parse_file
 from hoare2.syntax.source import Source
 from hoare2.syntax.trees import Import
@@ -38,7 +39,8 @@ class Loader:
             if not isinstance(item, Import):
                 program.add(item)
                 continue
-            path, chain = self._find(item, source), (*importers, os.path.realpath(source.path))
+            path = located(item.path, item.span, self.search_path, ".h2")
+            chain = (*importers, os.path.realpath(source.path))
             key = os.path.realpath(path)
             if key in chain:
                 cycle = " imports ".join(os.path.basename(link) for link in (*chain[chain.index(key) :], key))
@@ -49,15 +51,3 @@ class Loader:
                 loaded[key] = self._load(read_source(path), loaded, chain)
             program.include(loaded[key], item.span)
         return program
-
-    def _find(self, item: Import, importer: Source) -> str:
-        folders = (os.path.dirname(importer.path), *self.search_path)
-        paths = [os.path.join(folder, item.path) for folder in folders]
-        for path in paths:
-            if os.path.isfile(path):
-                return path
-        places = ", ".join(dict.fromkeys(folder or "." for folder in folders))
-        advice = "name its folder with `-L`"
-        if any(os.path.isfile(f"{path}.h2") for path in paths):
-            advice = f'did you mean "{item.path}.h2"?'
-        raise InputError(item.span, f'there is no file "{item.path}" in {places}; {advice}')

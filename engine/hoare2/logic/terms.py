@@ -40,7 +40,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple
 from weakref import WeakValueDictionary
 
-from hoare2.logic.sorts import BOOL, INT, NAT, REAL, Constructor, Sort, arrow, tuple_of
+from hoare2.logic.sorts import BOOL, INT, NAT, REAL, Constructor, Sort, arrow
 from hoare2.syntax.source import Span
 
 if TYPE_CHECKING:
@@ -151,11 +151,6 @@ ZERO = number(0)
 
 def con(constructor: Constructor, sort: Sort, *fields: Term) -> Term:
     return make("con", fields, sort, constructor)
-
-
-def tuple_term(*parts: Term) -> Term:
-    sort = tuple_of(*(part.sort for part in parts))
-    return con(sort.constructors[0], sort, *parts)
 
 
 def field(value: Term, constructor: Constructor, index: int) -> Term:

@@ -12,6 +12,7 @@ from hoare2.kernel.recursion import root
 from hoare2.logic.declarations import ASSUMED, CHECKED, Declaration
 from hoare2.proof.prover import Prover
 from hoare2.proof.search import Progress, Search
+from hoare2.proof.threads import each
 from hoare2.syntax.diagnostics import InputError
 
 _EXPECTATIONS = ("expect", "expect_scaled", "mean")
@@ -76,9 +77,8 @@ class Checker:
                 self._settled[declaration] = proof
         return self.verdict(declaration)
 
-    def check_all(self, cancel: Event | None = None, progress: Progress | None = None) -> None:
-        for declaration in self.declarations:
-            self.check(declaration, cancel, progress)
+    def check_all(self, progress: Progress | None = None) -> None:
+        each(lambda declaration: self.check(declaration, progress=progress), self.declarations, self.prover.jobs)
 
     def usable(self, declaration: Declaration, cancel: Event | None = None) -> bool:
         """Whether the solvers may be told its statement unasked. A proof that leans on a `let` is blocked with it."""

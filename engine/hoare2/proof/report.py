@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -11,8 +11,8 @@ from hoare2.kernel.goals import Obligation
 from hoare2.logic.declarations import Declaration
 from hoare2.proof.checker import Checker
 from hoare2.proof.prover import Prover
+from hoare2.proof.replay import checker_for
 from hoare2.proof.search import Progress
-from hoare2.proof.threads import each
 from hoare2.readers import load
 from hoare2.solvers import SolverError
 from hoare2.syntax.diagnostics import InputError
@@ -122,20 +122,23 @@ class FileReport:
         }
 
 
+def require_solvers(derivations: Iterable[Derivation]) -> None:
+    """Raises SolverError for the first obligation that met a missing or broken solver."""
+    for derivation in derivations:
+        if derivation.status == "error":
+            broken = next(node for _, node in derivation.walk() if node.attempts and node.status == "error")
+            raise SolverError(broken.attempts[-1].reason)
+
+
 def check_file(
     path: str, prover: Prover, search_path: Sequence[str], session: str | None, progress: Progress | None = None
 ) -> FileReport:
     """Raises SolverError: a broken solver says nothing about the program. Call it through `threads.deeply`."""
-    from hoare2.proof.replay import checker_for
-
     try:
         checker, stale = checker_for(load(path, search_path), prover, session)
     except InputError as error:
         return FileReport(path, refusals=[error])
-    each(lambda declaration: checker.check(declaration, progress=progress), checker.declarations, prover.jobs)
-    for derivation in checker.derivations.values():
-        if derivation.status == "error":
-            broken = next(leaf for leaf in _leaves(derivation) if leaf.node.status == "error")
-            raise SolverError(broken.node.attempts[-1].reason)
+    checker.check_all(progress)
+    require_solvers(checker.derivations.values())
     cautions = [*checker.warnings(), *(InputError(None, text) for text in sorted(stale))]
     return FileReport(path, [DeclarationReport(checker, d) for d in checker.declarations], cautions=cautions)

@@ -11,6 +11,7 @@ from hoare2.readers.dfuzz.lexer import tokens, unsupported
 from hoare2.syntax import limits
 from hoare2.syntax.decoding import read_source
 from hoare2.syntax.diagnostics import InputError
+from hoare2.syntax.imports import located
 from hoare2.syntax.lalr import Parser, Stuck, Token, plainly
 from hoare2.syntax.source import Source, Span
 from hoare2.syntax.trees import Tree
@@ -38,7 +39,7 @@ class Inclusion:
         source = self._read[chain[-1]] = read_source(path)
         for statement in parse(source):
             if statement.kind == "include":
-                found = self._found(statement)
+                found = located(statement.data, statement.span, self._search_path)
                 if os.path.realpath(found) in chain:
                     raise InputError(statement.span, f'"{statement.data}" includes itself; remove this line')
                 if len(chain) > limits.IMPORT_DEPTH:
@@ -48,14 +49,6 @@ class Inclusion:
                     yield from self._spliced(found, chain)
             elif statement.kind != "main" or not includers:
                 yield statement
-
-    def _found(self, include: Tree) -> str:
-        folders = (os.path.dirname(include.span.source.path), *self._search_path)
-        for folder in folders:
-            if os.path.isfile(path := os.path.join(folder, include.data)):
-                return path
-        places = ", ".join(dict.fromkeys(folder or "." for folder in folders))
-        raise InputError(include.span, f'there is no file "{include.data}" in {places}; name its folder with `-L`')
 
 
 @cache
