@@ -15,9 +15,9 @@ import pexpect
 
 from growth import HEADER
 from hoare2.bundled import examples_folder
-from hoare2.proof.prover import Prover
-from hoare2.proof.threads import deeply
-from hoare2.proof.workspace import Workspace
+from hoare2.threads import deeply
+from hoare2.verdicts.prover import Prover
+from hoare2.workspace.workspace import Workspace
 
 RUNS = 7
 QUIET = 0.3

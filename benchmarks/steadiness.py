@@ -11,12 +11,12 @@ from pathlib import Path
 
 import hoare2
 from hoare2.kernel.goals import Obligation
-from hoare2.proof.checker import Checker
-from hoare2.proof.prover import Prover
-from hoare2.proof.report import check_file
-from hoare2.proof.threads import deeply
 from hoare2.readers import load
+from hoare2.report import check_file
+from hoare2.search.checker import Checker
 from hoare2.syntax.lexer import KEYWORDS
+from hoare2.threads import deeply
+from hoare2.verdicts.prover import Prover
 from table1 import EXAMPLES, TWELVE
 
 PROGRAMS = [*TWELVE, *sorted((EXAMPLES / "broken").glob("*.h2"))]

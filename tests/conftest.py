@@ -1,9 +1,9 @@
 import pytest
 
-from hoare2.proof.checker import Checker
-from hoare2.proof.prover import Prover
-from hoare2.proof.threads import deeply
 from hoare2.readers import load
+from hoare2.search.checker import Checker
+from hoare2.threads import deeply
+from hoare2.verdicts.prover import Prover
 
 
 @pytest.fixture(scope="session")

@@ -3,24 +3,16 @@
 import ast
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).parents[1]
-ENGINE = [
-    "syntax",
-    "logic",
-    "elaborate",
-    "kernel",
-    "encoding",
-    "solvers",
-    "semantics",
-    "refutation",
-    "readers",
-    "proof",
-]
+TRUSTED = ["syntax", "logic", "elaborate", "readers", "kernel", "encoding", "solvers", "verdicts"]
+UNTRUSTED = ["printing", "semantics", "refutation", "search", "sessions", "report", "workspace", "views", "commands"]
+ENGINE = ["threads", *TRUSTED, *UNTRUSTED]
 LAYERS = [*(f"hoare2.{name}" for name in ENGINE), "hoare2", "hoare2_tui"]
 TERMINAL = {"textual", "rich", "curses", "termios", "tty", "readline", "argparse"}
 SLOW = {"textual", "rich", "lark", "z3", "cvc5", "mpmath", "dataclasses"}
@@ -60,6 +52,35 @@ def test_imports_point_one_way():
     assert {path: names for path, names in found.items() if names} == {}
 
 
+def modules():
+    """Each module of the engine, with the modules of the engine that it imports."""
+    top = ROOT / "engine"
+    paths = {".".join(p.relative_to(top).with_suffix("").parts).removesuffix(".__init__"): p for p in top.rglob("*.py")}
+    found = {}
+    for module, path in paths.items():
+        named = imports(path.read_bytes(), ".".join(path.parent.relative_to(top).parts))
+        found[module] = {name if name in paths else name.rpartition(".")[0] for name in named} & paths.keys()
+    return found
+
+
+def test_nothing_trusted_imports_anything_untrusted():
+    trusted = {f"hoare2.{name}" for name in TRUSTED}
+    reached = {layer(name) for module, names in modules().items() if layer(module) in trusted for name in names}
+    assert "hoare2.logic" in reached
+    assert reached <= trusted
+
+
+def test_no_modules_import_each_other():
+    TopologicalSorter(modules()).prepare()
+
+
+def test_what_running_md_offers_is_there():
+    from hoare2.semantics import execution, falsification, lifting
+
+    offered = [execution.execute, execution.phrase, execution.settings, falsification.falsify]
+    assert all(map(callable, [*offered, lifting.distance, lifting.least_delta]))
+
+
 def test_every_package_of_the_engine_is_a_layer():
     assert {path.parent.name for path in ROOT.glob("engine/hoare2/*/*.py")} <= set(ENGINE)
 
@@ -68,7 +89,7 @@ def test_every_package_of_the_engine_is_a_layer():
     "line",
     [
         "import hoare2.solvers.pool",
-        "from hoare2 import proof",
+        "from hoare2 import search",
         "from ..encoding import x",
         "def f():\n import hoare2_tui",
         "from rich.text import Text",

@@ -10,7 +10,7 @@ from collections.abc import Iterable
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from hoare2.proof.report import DeclarationReport, Diagnostic, FileReport, ObligationReport
+    from hoare2.report import DeclarationReport, Diagnostic, FileReport, ObligationReport
     from hoare2.solvers import SolverError
 
 __all__ = ["DeclarationReport", "Diagnostic", "FileReport", "ObligationReport", "SolverError", "check"]
@@ -31,10 +31,10 @@ def check(
     Bad input is reported in the result's `errors`. A missing or broken solver raises `SolverError`.
     `session` is the proof session to replay: True for the one beside the file, False for none.
     """
-    from hoare2.proof.prover import Prover
-    from hoare2.proof.replay import SUFFIX
-    from hoare2.proof.report import check_file
-    from hoare2.proof.threads import deeply
+    from hoare2.report import check_file
+    from hoare2.sessions import SUFFIX
+    from hoare2.threads import deeply
+    from hoare2.verdicts.prover import Prover
 
     if not (0 < timeout < float("inf") and jobs >= 1):
         raise ValueError("timeout and jobs must be positive")
@@ -51,6 +51,6 @@ def __getattr__(name: str) -> object:
     """The classes are loaded on first use, as every import of a submodule passes through here."""
     if name not in __all__:
         raise AttributeError(f"module 'hoare2' has no attribute {name!r}")
-    from hoare2.proof import report
+    from hoare2 import report
 
     return getattr(report, name)

@@ -7,10 +7,10 @@ from pathlib import Path
 import pytest
 
 from hoare2.logic.terms import subterms
-from hoare2.proof.threads import deeply
 from hoare2.readers import dfuzz
 from hoare2.syntax import limits
 from hoare2.syntax.diagnostics import InputError, render
+from hoare2.threads import deeply
 
 PROGRAMS = Path(__file__).parent / "programs"
 IDENTITY = "function f (x :[] num) : num { x }\n"

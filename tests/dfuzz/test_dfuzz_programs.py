@@ -8,12 +8,12 @@ from pathlib import Path
 
 import pytest
 
-from hoare2.logic.printer import show
-from hoare2.proof.checker import Checker
-from hoare2.proof.prover import Prover
-from hoare2.proof.threads import deeply
+from hoare2.printing.printer import show
 from hoare2.readers import dfuzz, load
 from hoare2.readers.dfuzz.names import metrics
+from hoare2.search.checker import Checker
+from hoare2.threads import deeply
+from hoare2.verdicts.prover import Prover
 
 HERE = Path(__file__).parent
 CASES = sorted((HERE.parent / "cases" / "dfuzz").glob("*.fz"))

@@ -1,8 +1,8 @@
 import pytest
 
 from hoare2.logic.binding import names, project
-from hoare2.logic.printer import show
 from hoare2.logic.terms import LEFT
+from hoare2.printing.printer import show
 
 NOISE = "val noise (ghost s : real) (x :: real | abs (x<1> - x<2>) <= s) : M[s] (same real)\n"
 

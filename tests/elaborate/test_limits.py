@@ -6,8 +6,8 @@ import sys
 
 import pytest
 
-from hoare2.proof.threads import deeply
 from hoare2.syntax import limits
+from hoare2.threads import deeply
 
 CAPPED = """
 import json, resource, sys

@@ -2,9 +2,9 @@
 
 import pytest
 
-from hoare2.logic.printer import show, show_sort
 from hoare2.logic.sorts import INT, NAT, REAL, list_of
 from hoare2.logic.terms import subterms
+from hoare2.printing.printer import show, show_sort
 
 VARIABLES = {"n": NAT, "i": INT, "x": REAL, "l": list_of(REAL)}
 LEMMAS = "axiom plain (a b : real) : a <= b\naxiom related (a :: real) (b : real) : a<1> <= a<2> + b"

@@ -2,8 +2,8 @@
 
 from hoare2.elaborate.loader import Loader
 from hoare2.logic.binding import canonical
-from hoare2.logic.printer import show, show_block
 from hoare2.logic.terms import subterms
+from hoare2.printing.printer import show, show_block
 from hoare2.syntax.parser import parse_file
 from hoare2.syntax.trees import Definition
 

@@ -6,9 +6,9 @@ import pytest
 from hoare2.encoding.problem import Problem
 from hoare2.encoding.queries import cheap_queries, costly_queries, split_queries
 from hoare2.kernel.recursion import root
-from hoare2.proof.threads import deeply
 from hoare2.readers import load
 from hoare2.solvers import Request, Solvers
+from hoare2.threads import deeply
 
 
 @pytest.fixture(scope="session")

@@ -9,7 +9,7 @@ from textual.events import Key
 from textual.keys import _character_to_key
 
 from hoare2.bundled import examples_folder
-from hoare2.proof.threads import deeply
+from hoare2.threads import deeply
 from hoare2_tui import cli
 from hoare2_tui.explorer import opened
 from hoare2_tui.explorer.app import Explorer

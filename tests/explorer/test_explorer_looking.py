@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from piloting import NARROW, drive, example, program
 
-from hoare2.proof import views
+from hoare2.views import panes as views
 
 TWO_FAULTS = """\
 let fine (x : int) : same int = x + 1

@@ -28,7 +28,7 @@ def compare(name, screen):
 @pytest.mark.parametrize("scene", SCENES)
 def test_the_screen_is_as_recorded(scene, size, monkeypatch):
     name, flags, stages = SCENES[scene]
-    monkeypatch.setattr("hoare2.proof.views.attempt_line", lambda attempt: f"{attempt.solver}: {attempt.result}")
+    monkeypatch.setattr("hoare2.views.panes.attempt_line", lambda attempt: f"{attempt.solver}: {attempt.result}")
 
     async def story(user):
         await user.settles()

@@ -11,12 +11,12 @@ from hoare2.kernel.derivation import Derivation
 from hoare2.kernel.goals import Typing
 from hoare2.kernel.recursion import root
 from hoare2.kernel.rule import RULES, Inapplicable
-from hoare2.proof.actions import Tactics
-from hoare2.proof.checker import Checker
-from hoare2.proof.phrases import typed
-from hoare2.proof.threads import deeply
 from hoare2.readers import load
+from hoare2.search.checker import Checker
+from hoare2.sessions.actions import Tactics
+from hoare2.sessions.arguments import typed
 from hoare2.syntax.diagnostics import InputError
+from hoare2.threads import deeply
 
 LIBRARY = """
 type rising = {x :: real | x<1> <= x<2>}

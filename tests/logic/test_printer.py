@@ -6,10 +6,10 @@ import pytest
 
 from hoare2.elaborate.loader import Loader
 from hoare2.logic.binding import canonical, rewrite, substitute
-from hoare2.logic.printer import show, show_block, show_brief, show_sort
 from hoare2.logic.sorts import BOOL, CONS, INT, NAT, REAL, UNIT, Sort, arrow, list_of, tuple_of
 from hoare2.logic.terms import Variable, at_most, field, forall, fun, if_, make, number, var
 from hoare2.logic.types import is_simple, simple
+from hoare2.printing.printer import show, show_block, show_brief, show_sort
 from hoare2.syntax.source import Source
 
 ROOT = Path(__file__).parents[2]

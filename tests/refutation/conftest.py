@@ -2,12 +2,12 @@ import re
 
 import pytest
 
-from hoare2.logic.printer import show, show_sort
 from hoare2.logic.terms import RUNS, Variable, conjuncts, subterms
-from hoare2.proof.threads import deeply
+from hoare2.printing.printer import show, show_sort
 from hoare2.semantics.domains import Domains
 from hoare2.semantics.evaluator import Evaluator
 from hoare2.semantics.execution import phrase
+from hoare2.threads import deeply
 
 
 def typed_back(program, goal, found):

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from hoare2.proof.checker import Checker
-from hoare2.proof.threads import deeply
 from hoare2.readers import load
+from hoare2.search.checker import Checker
+from hoare2.threads import deeply
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "examples"

@@ -4,9 +4,9 @@ from fractions import Fraction
 
 import pytest
 
-from hoare2.logic.printer import show
-from hoare2.proof.checker import Checker
-from hoare2.proof.prover import Prover
+from hoare2.printing.printer import show
+from hoare2.search.checker import Checker
+from hoare2.verdicts.prover import Prover
 
 EPS = "param (eps : real | eps > 0)\n"
 LIPSCHITZ = "type lipschitz = Pi (x :: real). {y :: real | abs (y<1> - y<2>) <= abs (x<1> - x<2>)}\n"

@@ -5,10 +5,10 @@ from pathlib import Path
 import pytest
 
 from hoare2.encoding.problem import Problem
-from hoare2.proof.phrasing import phrased
-from hoare2.proof.threads import deeply
+from hoare2.printing.goals import phrased
 from hoare2.refutation import refute
 from hoare2.solvers import Answer, Solvers
+from hoare2.threads import deeply
 
 CASES = Path(__file__).parents[1] / "cases" / "rules"
 

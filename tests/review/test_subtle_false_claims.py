@@ -6,9 +6,9 @@ from hoare2.kernel.derivation import Derivation
 from hoare2.kernel.recursion import root
 from hoare2.kernel.rule import RULES, Inapplicable
 from hoare2.logic.sorts import INT, NAT
-from hoare2.proof.search import Search
-from hoare2.proof.threads import deeply
+from hoare2.search.driver import Search
 from hoare2.syntax.diagnostics import InputError
+from hoare2.threads import deeply
 
 SECRET = "param (s :: int)\n"
 DOWN = "def down (n : int) : int decreases n + 1 = if n < 0 then 0 else down (n - 1)\n"

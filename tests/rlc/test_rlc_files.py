@@ -10,10 +10,10 @@ from pathlib import Path
 import pytest
 
 import hoare2
-from hoare2.proof.threads import deeply
 from hoare2.readers import load
 from hoare2.syntax import limits
 from hoare2.syntax.diagnostics import InputError, render
+from hoare2.threads import deeply
 
 PROGRAMS = Path(__file__).parent / "programs"
 TEXTS = {name: (PROGRAMS / name).read_text() for name in ("readings.rlc", "metric.why")}

@@ -6,11 +6,11 @@ import pytest
 
 from hoare2.elaborate.loader import Loader
 from hoare2.logic.declarations import CHECKED
-from hoare2.proof.threads import deeply
-from hoare2.semantics.events import probability_bound
 from hoare2.semantics.falsification import falsify
+from hoare2.semantics.falsification.events import probability_bound
 from hoare2.solvers import Cancelled
 from hoare2.syntax.decoding import source_of
+from hoare2.threads import deeply
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 BENCHMARKS = """binary competitive competitive-b dualquery dummysum fixedprice histogram idc noisysum summarization

@@ -5,10 +5,11 @@ from threading import Event
 import pytest
 
 from hoare2.kernel.recursion import root
-from hoare2.proof.prover import Prover
 from hoare2.readers import load
+from hoare2.search.refuting import refute
 from hoare2.solvers import Answer, Cancelled, Solvers
 from hoare2.solvers.catalogue import driver_for
+from hoare2.verdicts.prover import Prover
 
 EASY = "lemma it (x : real | x > 1) : x > 0"
 AXIOMS = """val f (x :: int) : int
@@ -53,7 +54,7 @@ def test_a_proof_a_counterexample_and_a_probe(prover, goal):
     proved, false = prover.attempt(goal(EASY), anything), goal("lemma it (x : real | x > 0) : x > 1")
     assert (proved.result, proved.solver) == ("proved", "z3")
     assert proved.script == prover.script(proved.obligation, anything)
-    failed, probed = prover.attempt(false, anything), prover.attempt(false, anything, probe=True)
+    failed, probed = prover.attempt(false, anything, refute=refute), prover.attempt(false, anything, probe=True)
     assert (failed.result, bool(failed.counterexample)) == ("failed", True)
     assert (probed.result, probed.counterexample) == ("unknown", None)
 

@@ -12,9 +12,9 @@ from hoare2.kernel.goals import Obligation, Subtyping, Typing
 from hoare2.kernel.recursion import induction_subjects, root
 from hoare2.kernel.reduction import LAWS
 from hoare2.kernel.rule import RULES, Inapplicable
-from hoare2.logic.printer import show_sort
-from hoare2.proof.checker import Checker
-from hoare2.proof.search import Search
+from hoare2.printing.printer import show_sort
+from hoare2.search.checker import Checker
+from hoare2.search.driver import Search
 from hoare2.semantics.execution import phrase
 from hoare2.semantics.falsification import falsify
 from hoare2.syntax.decoding import source_of

@@ -15,8 +15,8 @@ from unittest.mock import patch
 from judge import play
 
 from hoare2.kernel.rule import RULES
-from hoare2.proof.prover import Prover
-from hoare2.proof.threads import deeply
+from hoare2.threads import deeply
+from hoare2.verdicts.prover import Prover
 
 
 def tally(outcomes, counts):

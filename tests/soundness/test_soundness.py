@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from judge import judge, load, play, run
 
 from hoare2.kernel.derivation import Derivation
-from hoare2.proof.search import Search
-from hoare2.proof.threads import deeply
+from hoare2.search.driver import Search
+from hoare2.threads import deeply
 
 
 def test_no_verified_claim_is_refuted_by_running(prover):

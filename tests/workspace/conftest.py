@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from hoare2.proof import commands
-from hoare2.proof.workspace import Workspace
+from hoare2.commands import table as commands
+from hoare2.workspace.workspace import Workspace
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 

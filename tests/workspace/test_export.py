@@ -7,7 +7,7 @@ from html.parser import HTMLParser
 
 import pytest
 
-from hoare2.proof.export import export
+from hoare2.views.export import export
 
 COMMENT = r"</pre><script>alert(1)</script> &amp; \input{x} \end{document} % $ # _ ^^5c ~ } é 日 " + "\x1b[2J"
 PROGRAM = f"""param (ε : real | ε > 0)

@@ -5,9 +5,9 @@ import re
 import shlex
 from pathlib import Path
 
-from hoare2.proof.actions import HINTS
-from hoare2.proof.commands import COMMANDS
-from hoare2.proof.session import Session
+from hoare2.commands.table import COMMANDS
+from hoare2.sessions.actions import HINTS
+from hoare2.sessions.journal import Session
 from hoare2_tui import cli
 
 DOCS = Path(__file__).parents[2] / "docs"

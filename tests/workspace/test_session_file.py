@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from hoare2.proof.session import Forget, Session, Step, Turn
+from hoare2.sessions.journal import Forget, Session, Step, Turn
 from hoare2.syntax.diagnostics import InputError, render
 
 SAMPLE = Path(__file__).with_name("version1.h2")
@@ -20,7 +20,7 @@ FALSE = "let leak (x :: int) : same int = x"
 
 
 def child(folder, code):
-    opening = "import fcntl, os, signal\nfrom hoare2.proof.session import *\nstep = Step('f', (), '0', 'auto')\n"
+    opening = "import fcntl, os, signal\nfrom hoare2.sessions.journal import *\nstep = Step('f', (), '0', 'auto')\n"
     command = [sys.executable, "-c", opening + code]
     return subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=120)
 

@@ -77,5 +77,5 @@ def test_check_loads_no_session_code_without_a_session(tmp_path):
     code = "import sys, hoare2; hoare2.check('a.h2'); print(*sys.modules)"
     done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True, timeout=120)
     loaded = done.stdout.split()
-    assert "hoare2.proof.replay" in loaded
-    assert not {"hoare2.proof.session", "hoare2.proof.actions", "hoare2.proof.fingerprint"} & set(loaded)
+    assert "hoare2.sessions.opening" in loaded
+    assert not {"hoare2.sessions.journal", "hoare2.sessions.actions", "hoare2.sessions.fingerprint"} & set(loaded)

@@ -6,8 +6,8 @@ from threading import Event
 
 import pytest
 
-from hoare2.proof import commands
-from hoare2.proof.completion import complete
+from hoare2.commands import table as commands
+from hoare2.commands.completion import complete
 from hoare2.solvers import Cancelled
 from hoare2.syntax.diagnostics import InputError
 

@@ -6,10 +6,10 @@ from contextlib import suppress
 import pytest
 
 from hoare2.kernel.reduction import LAWS
-from hoare2.proof.menu import menu
-from hoare2.proof.places import Place
-from hoare2.proof.views import goal_view
 from hoare2.syntax.diagnostics import InputError
+from hoare2.views.menu import menu
+from hoare2.views.panes import goal_view
+from hoare2.workspace.places import Place
 
 FALSE = [
     "let bad (x :: real) (p : real) : {u :: real | u<1> >= u<2>} = if x > p then 1 - p else 0",

@@ -5,14 +5,14 @@ from pathlib import Path
 import pytest
 
 from hoare2.kernel.rule import RULES
-from hoare2.logic.printer import show
-from hoare2.proof.context_view import context_view, facts_used
-from hoare2.proof.export import export
-from hoare2.proof.menu import menu
-from hoare2.proof.notation import Notation, normal_form
-from hoare2.proof.places import Place
-from hoare2.proof.views import figure, goal_view
+from hoare2.printing.notation import Notation, normal_form
+from hoare2.printing.printer import show
 from hoare2.syntax.diagnostics import InputError
+from hoare2.views.context import context_view, facts_used
+from hoare2.views.export import export
+from hoare2.views.menu import menu
+from hoare2.views.panes import figure, goal_view
+from hoare2.workspace.places import Place
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 

@@ -12,11 +12,11 @@ from functools import partial
 from time import monotonic
 from typing import NamedTuple
 
-from hoare2.proof.prover import Prover
-from hoare2.proof.replay import SUFFIX
-from hoare2.proof.report import FORMAT, check_file
-from hoare2.proof.threads import deeply
+from hoare2.report import FORMAT, check_file
+from hoare2.sessions import SUFFIX
 from hoare2.syntax.diagnostics import InputError, harmless, render
+from hoare2.threads import deeply
+from hoare2.verdicts.prover import Prover
 from hoare2_tui.failures import BROKEN, explained
 from hoare2_tui.findings import file_lines, summary
 from hoare2_tui.workers import MOST_ITEMS, shared_out

@@ -112,9 +112,9 @@ def parse(arguments: Sequence[str]) -> Namespace:
 
 
 def translate(options: Namespace) -> int:
-    from hoare2.proof.threads import deeply
     from hoare2.readers import dfuzz
     from hoare2.syntax.diagnostics import InputError
+    from hoare2.threads import deeply
 
     if not options.file.lower().endswith(".fz"):
         raise InputError(None, "translate reads DFuzz programs, whose names end in .fz", options.file)

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Iterator, Mapping
 
 from hoare2.kernel.goals import SAME_BRANCH
-from hoare2.proof.report import DeclarationReport, FileReport, ObligationReport
+from hoare2.report import DeclarationReport, FileReport, ObligationReport
 from hoare2.syntax.diagnostics import excerpt, harmless
 
 _COLOURS = {"verified": 32, "failed": 31, "unknown": 33, "admitted": 33, "blocked": 33}
@@ -53,7 +53,7 @@ def _remark(declaration: DeclarationReport) -> str:
 
 
 def _obligation_lines(declaration: DeclarationReport, obligation: ObligationReport) -> Iterator[str]:
-    from hoare2.proof.phrasing import phrased
+    from hoare2.printing.goals import phrased
 
     goal, found = obligation.node.goal, obligation.counterexample
     place = harmless(f"{goal.span.source.path}:{obligation.line}:{obligation.column}")
@@ -75,7 +75,7 @@ def _obligation_lines(declaration: DeclarationReport, obligation: ObligationRepo
 
 
 def _table(values: Mapping[str, str]) -> Iterator[str]:
-    from hoare2.proof.phrasing import run_beside_run
+    from hoare2.printing.goals import run_beside_run
 
     table = [("counterexample", "run 1", "run 2"), *((f"  {name}", *runs) for name, runs in run_beside_run(values))]
     widths = [max(len(row[column]) for row in table if len(row[column]) <= _CELL) for column in (0, 1)]

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
 from hoare2.semantics.display import show_draw
-from hoare2.semantics.events import read
+from hoare2.semantics.falsification.events import read
 from hoare2.semantics.values import Value
 from hoare2.syntax.diagnostics import harmless
 

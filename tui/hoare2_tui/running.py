@@ -13,16 +13,17 @@ from contextlib import closing
 from itertools import islice
 
 from hoare2.elaborate.program import Program
-from hoare2.logic.declarations import CHECKED, Declaration
-from hoare2.proof.report import FORMAT
-from hoare2.proof.threads import deeply
+from hoare2.logic.declarations import CHECKED
+from hoare2.logic.terms import Declaration
 from hoare2.readers import load
+from hoare2.report import FORMAT
 from hoare2.semantics.display import show_draw, show_value
-from hoare2.semantics.events import pattern, read, statistics
 from hoare2.semantics.execution import SAMPLES, STEPS, Result, execute, phrase, settings
 from hoare2.semantics.falsification import Finding, falsify
+from hoare2.semantics.falsification.events import pattern, read, statistics
 from hoare2.semantics.values import Value
 from hoare2.syntax.diagnostics import InputError, counted, harmless, suggestion
+from hoare2.threads import deeply
 from hoare2_tui import plots
 from hoare2_tui.checking import prover_for
 

@@ -8,15 +8,16 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
 from threading import Event
 
-from hoare2.proof import commands, listings
-from hoare2.proof.completion import complete
-from hoare2.proof.phrases import choice, typed
-from hoare2.proof.report import require_solvers
-from hoare2.proof.threads import deeply, start
-from hoare2.proof.views import summary
-from hoare2.proof.workspace import Workspace
+from hoare2.commands import table as commands
+from hoare2.commands.completion import complete
+from hoare2.report import require_solvers
+from hoare2.sessions.arguments import choice, typed
 from hoare2.solvers import Cancelled
 from hoare2.syntax.diagnostics import InputError, counted, excerpt, harmless
+from hoare2.threads import deeply, start
+from hoare2.views import listings
+from hoare2.views.panes import summary
+from hoare2.workspace.workspace import Workspace
 from hoare2_tui.checking import prover_for, session_of
 
 
@@ -154,7 +155,7 @@ def replay(options: Namespace) -> int:
 
 
 def export(options: Namespace) -> int:
-    from hoare2.proof.export import export as exported
+    from hoare2.views.export import export as exported
 
     def write(workspace: Workspace) -> int:
         try:

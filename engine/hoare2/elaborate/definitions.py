@@ -9,9 +9,8 @@ from hoare2.elaborate.scope import CODE, DEF, LOGIC, Scope, in_both_runs
 from hoare2.elaborate.shapes import of_sort, settled
 from hoare2.elaborate.termination import recursion
 from hoare2.logic.binding import rewrite
-from hoare2.logic.declarations import Declaration
 from hoare2.logic.sorts import BOOL, INT, Sort, arrow
-from hoare2.logic.terms import BARE, Term, arm, implies, make, subterms, var
+from hoare2.logic.terms import BARE, Declaration, Term, arm, implies, make, subterms, var
 from hoare2.logic.types import GHOST, RELATED
 from hoare2.syntax.diagnostics import InputError
 from hoare2.syntax.source import Span

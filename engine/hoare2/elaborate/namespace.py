@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Generic, NamedTuple, TypeAlias, TypeVar
 
-from hoare2.logic.declarations import Declaration
 from hoare2.logic.sorts import Constructor, Datatype
+from hoare2.logic.terms import Declaration
 from hoare2.logic.types import Type
 from hoare2.syntax.diagnostics import InputError
 from hoare2.syntax.source import Span

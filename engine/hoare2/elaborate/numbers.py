@@ -7,9 +7,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from hoare2.logic.declarations import Declaration
 from hoare2.logic.sorts import BOOL, INT, NAT, REAL, Datatype, Sort
-from hoare2.logic.terms import Term, app, make
+from hoare2.logic.terms import Declaration, Term, app, make
 from hoare2.syntax.source import Span
 
 EXTENDED_TYPE = Datatype("extended")

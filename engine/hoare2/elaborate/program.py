@@ -14,9 +14,8 @@ from hoare2.elaborate.namespace import Global, Namespace
 from hoare2.elaborate.relational import read_type
 from hoare2.elaborate.scope import Local, Scope, in_both_runs
 from hoare2.elaborate.shapes import Shape, of_sort
-from hoare2.logic.declarations import Declaration
 from hoare2.logic.sorts import BOOL, Sort
-from hoare2.logic.terms import BARE, Term
+from hoare2.logic.terms import BARE, Declaration, Term
 from hoare2.logic.types import Type
 from hoare2.syntax import limits
 from hoare2.syntax.decoding import source_of

@@ -7,11 +7,10 @@ from itertools import count
 from typing import NamedTuple, TypeAlias
 
 from hoare2.logic.binding import bound, project
-from hoare2.logic.declarations import Declaration, mentioned
 from hoare2.logic.positions import HINTS
 from hoare2.logic.promises import parameters
 from hoare2.logic.sorts import Sort
-from hoare2.logic.terms import BARE, Term, spine
+from hoare2.logic.terms import BARE, Declaration, Term, mentioned, spine
 from hoare2.logic.types import Type
 from hoare2.syntax.diagnostics import InputError, counted
 

@@ -7,10 +7,9 @@ from functools import lru_cache
 
 from hoare2.encoding.normal import Normalizer
 from hoare2.encoding.quantifiers import survey
-from hoare2.logic.declarations import Declaration
 from hoare2.logic.promises import statement
 from hoare2.logic.sorts import Sort
-from hoare2.logic.terms import Reference, Term, conjuncts
+from hoare2.logic.terms import Declaration, Reference, Term, conjuncts
 
 
 @lru_cache(maxsize=1 << 11)

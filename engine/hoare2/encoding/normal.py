@@ -7,9 +7,9 @@ from functools import lru_cache
 
 from hoare2.encoding.operators import built_by, compare, ite, lowered, numeral, operate, part, same
 from hoare2.logic.binding import project, substitute
-from hoare2.logic.declarations import Declaration, value_of
+from hoare2.logic.declarations import value_of
 from hoare2.logic.sorts import BOOL
-from hoare2.logic.terms import BARE, FALSE, TRUE, Term, Variable, app, arm, conjoin, field, make, negate
+from hoare2.logic.terms import BARE, FALSE, TRUE, Declaration, Term, Variable, app, arm, conjoin, field, make, negate
 from hoare2.logic.types import is_simple
 
 _REMEMBERED = 100_000

@@ -10,8 +10,7 @@ from hoare2.encoding.normal import normalizer
 from hoare2.encoding.sequents import GOAL, Assertion, opened, solved
 from hoare2.encoding.theory import Theory, Usable
 from hoare2.kernel.goals import Context, Obligation
-from hoare2.logic.declarations import Declaration
-from hoare2.logic.terms import TRUE, Term, Variable, conjoin, negate
+from hoare2.logic.terms import TRUE, Declaration, Term, Variable, conjoin, negate
 
 
 class Setting(NamedTuple):

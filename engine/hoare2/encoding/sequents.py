@@ -8,9 +8,8 @@ from typing import NamedTuple
 from hoare2.encoding.normal import Normalizer, instantiate
 from hoare2.encoding.operators import NOUGHT, compare, natural
 from hoare2.logic.binding import applied, fresh, names
-from hoare2.logic.declarations import Declaration
 from hoare2.logic.sorts import NAT
-from hoare2.logic.terms import FALSE, TRUE, Term, Variable, conjuncts, var
+from hoare2.logic.terms import FALSE, TRUE, Declaration, Term, Variable, conjuncts, var
 
 GOAL = "the goal"
 Source = str | Declaration

@@ -18,9 +18,8 @@ from hoare2.encoding.operators import NOUGHT, compare, disjoin, same
 from hoare2.encoding.quantifiers import ASSERTED, DENIED, natively, prenex, survey
 from hoare2.encoding.sequents import GOAL, Source
 from hoare2.kernel.goals import Context
-from hoare2.logic.declarations import Declaration
 from hoare2.logic.sorts import NAT
-from hoare2.logic.terms import TRUE, Reference, Term, app, implies, negate, spine, var
+from hoare2.logic.terms import TRUE, Declaration, Reference, Term, app, implies, negate, spine, var
 
 Usable = Callable[[Declaration], bool]
 Universal = tuple[Term, Term, Source]

@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 from hoare2.kernel.goals import ASSUMED, Goal, Obligation, Typing
 from hoare2.kernel.rule import RULES, Inapplicable, require
-from hoare2.logic.declarations import Declaration, mentioned
-from hoare2.logic.terms import Term
+from hoare2.logic.terms import Declaration, Term, mentioned
 
 Path = tuple[int, ...]
 STATUSES = ("proved", "admitted", "open", "unknown", "failed", "error")
@@ -32,7 +31,7 @@ class Counterexample(NamedTuple):
 
 
 class Attempt(NamedTuple):
-    """One try at an obligation. Only `solvers.portfolio` makes one whose result is "proved"."""
+    """One try at an obligation. Only `verdicts.portfolio` makes one whose result is "proved"."""
 
     obligation: Obligation
     result: str

@@ -7,9 +7,8 @@ from types import MappingProxyType
 from typing import NamedTuple, TypeAlias
 
 from hoare2.logic.binding import project, substitute
-from hoare2.logic.declarations import Declaration
 from hoare2.logic.sorts import Sort
-from hoare2.logic.terms import LEFT, RIGHT, TRUE, Term, conjuncts, instances, var
+from hoare2.logic.terms import LEFT, RIGHT, TRUE, Declaration, Term, conjuncts, instances, var
 from hoare2.logic.types import Type, meaning
 from hoare2.syntax.source import Span
 

@@ -8,10 +8,9 @@ from hoare2.kernel.recursion import LOGIC
 from hoare2.kernel.rule import Inapplicable, Premises, obligation, require, rule, typing
 from hoare2.kernel.synchronous import nothing_nested
 from hoare2.logic.binding import applied, project
-from hoare2.logic.declarations import Declaration
 from hoare2.logic.positions import BLOCKS
 from hoare2.logic.promises import statement
-from hoare2.logic.terms import FALSE, LEFT, RIGHT, RUNS, Term, conjoin, conjuncts, negate
+from hoare2.logic.terms import FALSE, LEFT, RIGHT, RUNS, Declaration, Term, conjoin, conjuncts, negate
 from hoare2.logic.types import meaning
 
 HINT = "hint"

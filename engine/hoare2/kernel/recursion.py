@@ -11,13 +11,14 @@ from hoare2.kernel.goals import Context, Goal, Obligation, Typing
 from hoare2.kernel.rule import Inapplicable, Premises, obligation, require, rule, typing
 from hoare2.kernel.synchronous import SYNCHRONOUS
 from hoare2.logic.binding import applied, avoiding, fresh, in_both_runs, names, project, substitute
-from hoare2.logic.declarations import Declaration, value_of
+from hoare2.logic.declarations import value_of
 from hoare2.logic.positions import Guard, sites
 from hoare2.logic.promises import parameters, promise, promised_arity
 from hoare2.logic.sorts import BOOL, NAT
 from hoare2.logic.terms import (
     LEFT,
     RUNS,
+    Declaration,
     Term,
     app,
     at_most,

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from hoare2.logic.binding import given, rewrite
-from hoare2.logic.declarations import Declaration, claim_of
-from hoare2.logic.terms import LEFT, RIGHT, Reference, Term, conjoin, implies, make
+from hoare2.logic.declarations import claim_of
+from hoare2.logic.terms import LEFT, RIGHT, Declaration, Reference, Term, conjoin, implies, make
 from hoare2.logic.types import meaning
 
 

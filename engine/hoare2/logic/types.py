@@ -16,13 +16,14 @@ Assertions and indices in a type are terms of the logic: its variables occur as 
 from __future__ import annotations
 
 from functools import lru_cache
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TypeAlias
 
 from hoare2.logic.binding import avoiding, fresh, given, names
 from hoare2.logic.sorts import BOOL, Sort, arrow, list_of, tuple_of
 from hoare2.logic.terms import (
     TRUE,
     ZERO,
+    Declaration,
     Term,
     app,
     arm,
@@ -35,9 +36,6 @@ from hoare2.logic.terms import (
     make,
     var,
 )
-
-if TYPE_CHECKING:
-    from hoare2.logic.declarations import Declaration
 
 Type: TypeAlias = Term
 RELATED, EQUAL, GHOST = "related", "equal", "ghost"

@@ -8,9 +8,8 @@ from hoare2.encoding.normal import Normalizer
 from hoare2.encoding.operators import disjoin, same
 from hoare2.encoding.smtlib import Script
 from hoare2.encoding.theory import Theory
-from hoare2.logic.declarations import Declaration
 from hoare2.logic.sorts import BOOL
-from hoare2.logic.terms import FALSE, TRUE, ZERO, Reference, Term, at_most, conjoin, negate, number
+from hoare2.logic.terms import FALSE, TRUE, ZERO, Declaration, Reference, Term, at_most, conjoin, negate, number
 from hoare2.logic.types import meaning
 from hoare2.refutation.candidates import Sizes, atoms
 from hoare2.refutation.inquiry import Ask

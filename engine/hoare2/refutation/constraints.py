@@ -12,9 +12,8 @@ from hoare2.encoding.operators import disjoin
 from hoare2.encoding.sequents import opened
 from hoare2.kernel.goals import Obligation
 from hoare2.logic.binding import names
-from hoare2.logic.declarations import Declaration
 from hoare2.logic.promises import statement
-from hoare2.logic.terms import Reference, Term, conjoin, conjuncts, negate, subterms
+from hoare2.logic.terms import Declaration, Reference, Term, conjoin, conjuncts, negate, subterms
 
 FACT, ASSUMPTION, THEOREM, GOAL = "fact", "assumption", "theorem", "goal"
 _MOST_GLOBALS = 2000

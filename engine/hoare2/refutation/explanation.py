@@ -9,11 +9,11 @@ from hoare2.kernel.calls import Agreement
 from hoare2.kernel.derivation import Counterexample
 from hoare2.kernel.goals import SAME_BRANCH, Context
 from hoare2.logic.binding import applied
-from hoare2.logic.declarations import Declaration, value_of
-from hoare2.logic.printer import show, show_sort
+from hoare2.logic.declarations import value_of
 from hoare2.logic.promises import parameters
-from hoare2.logic.terms import FALSE, RUNS, ZERO, Term, conjuncts, spine, subterms
+from hoare2.logic.terms import FALSE, RUNS, ZERO, Declaration, Term, conjuncts, spine, subterms
 from hoare2.logic.types import is_simple
+from hoare2.printing.printer import show, show_sort
 from hoare2.refutation.candidates import is_data
 from hoare2.refutation.constraints import GOAL, Case, Constraint
 from hoare2.refutation.judge import STEPS, Judge

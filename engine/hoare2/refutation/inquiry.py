@@ -9,7 +9,7 @@ from hoare2.encoding.normal import Normalizer
 from hoare2.encoding.problem import Problem
 from hoare2.encoding.theory import Theory
 from hoare2.kernel.goals import Context
-from hoare2.logic.declarations import Declaration
+from hoare2.logic.terms import Declaration
 from hoare2.solvers import Answer, Request
 
 Ask = Callable[[Request], Answer]

@@ -7,8 +7,7 @@ from contextlib import suppress
 from functools import lru_cache
 
 from hoare2.logic.binding import substitute
-from hoare2.logic.declarations import Declaration
-from hoare2.logic.terms import LEFT, Reference, Term, Variable, subterms
+from hoare2.logic.terms import LEFT, Declaration, Reference, Term, Variable, subterms
 from hoare2.refutation.candidates import Sizes, atoms, is_data, quoted
 from hoare2.refutation.certification import Fixed, certain, without_liftings
 from hoare2.refutation.constraints import FACT, THEOREM, Constraint, reached

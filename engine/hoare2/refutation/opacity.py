@@ -7,8 +7,21 @@ from itertools import combinations, product
 from hoare2.encoding.normal import normalizer
 from hoare2.kernel.goals import Context, Obligation
 from hoare2.logic.binding import given, names, substitute
-from hoare2.logic.declarations import Declaration, claim_of
-from hoare2.logic.terms import LEFT, RIGHT, TRUE, Term, Variable, conjoin, equal, implies, spine, subterms, var
+from hoare2.logic.declarations import claim_of
+from hoare2.logic.terms import (
+    LEFT,
+    RIGHT,
+    TRUE,
+    Declaration,
+    Term,
+    Variable,
+    conjoin,
+    equal,
+    implies,
+    spine,
+    subterms,
+    var,
+)
 from hoare2.logic.types import EQUAL, GHOST, meaning, shape
 from hoare2.refutation.candidates import is_data, plain
 from hoare2.refutation.constraints import ASSUMPTION, Case, Constraint, mapped, reached

@@ -8,6 +8,7 @@ from itertools import islice
 from hoare2.encoding.problem import Problem
 from hoare2.encoding.smtlib import Script
 from hoare2.kernel.derivation import Counterexample
+from hoare2.refutation.backtracking import shrunk, solutions
 from hoare2.refutation.candidates import ROUNDEST, Candidates, round_numbers
 from hoare2.refutation.explanation import Explanation, Phrase
 from hoare2.refutation.inquiry import Ask, Inquiry
@@ -15,7 +16,6 @@ from hoare2.refutation.judge import Judge
 from hoare2.refutation.models import models
 from hoare2.refutation.opacity import opaque_globals
 from hoare2.refutation.running import confirmation
-from hoare2.refutation.search import shrunk, solutions
 from hoare2.refutation.system import Assignment, System
 from hoare2.refutation.tables import completions
 from hoare2.solvers import Request

@@ -7,9 +7,8 @@ from typing import TypeAlias
 
 from hoare2.kernel.goals import Obligation
 from hoare2.logic.binding import substitute
-from hoare2.logic.declarations import Declaration
 from hoare2.logic.sorts import NAT
-from hoare2.logic.terms import RUNS, Term, Variable, at_most, field, instances, number
+from hoare2.logic.terms import RUNS, Declaration, Term, Variable, at_most, field, instances, number
 from hoare2.refutation.candidates import is_data
 from hoare2.refutation.constraints import FACT, GOAL, Constraint, assumptions, cases, denied, is_chosen, reached
 from hoare2.refutation.opacity import Abstraction

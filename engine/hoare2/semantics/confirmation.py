@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from hoare2.logic.declarations import Declaration, claim_of
-from hoare2.logic.printer import show
+from hoare2.logic.declarations import claim_of
 from hoare2.logic.promises import parameters
-from hoare2.logic.terms import BARE, LEFT, RIGHT, RUNS, Reference, Term, Variable, subterms
+from hoare2.logic.terms import BARE, LEFT, RIGHT, RUNS, Declaration, Reference, Term, Variable, subterms
 from hoare2.logic.types import RELATED, Type
+from hoare2.printing.printer import show
 from hoare2.semantics.display import show_value
 from hoare2.semantics.distributions import Bound, Finite
 from hoare2.semantics.evaluator import Evaluator

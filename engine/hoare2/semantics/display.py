@@ -6,8 +6,8 @@ from collections.abc import Callable
 from decimal import Context, Decimal
 from fractions import Fraction
 
-from hoare2.logic.printer import show
 from hoare2.logic.sorts import LIST
+from hoare2.printing.printer import show
 from hoare2.semantics.distributions import Bound, Finite, Noise, Weights
 from hoare2.semantics.partiality import DIVERGENCE, Call, Done, Then
 from hoare2.semantics.reals import Interval, Real, bounds, divide, is_number

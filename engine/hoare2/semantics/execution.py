@@ -10,10 +10,9 @@ from random import Random
 from typing import NamedTuple
 
 from hoare2.elaborate.program import Program
-from hoare2.logic.declarations import Declaration
-from hoare2.logic.printer import show
 from hoare2.logic.sorts import Sort
-from hoare2.logic.terms import Reference, Term, Variable
+from hoare2.logic.terms import Declaration, Reference, Term, Variable
+from hoare2.printing.printer import show
 from hoare2.semantics.distributions import Continuous, Distribution, Finite, Weights
 from hoare2.semantics.domains import Domains, is_abstract
 from hoare2.semantics.evaluator import Evaluator, Missing

@@ -2,25 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import product
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple, Protocol
 
 from hoare2.logic.sorts import Sort
 from hoare2.logic.terms import LEFT, RIGHT, Term, Variable, conjuncts, instances
 from hoare2.logic.types import GHOST, RELATED, Type, is_simple
 from hoare2.semantics.distributions import Distribution, Weights
-from hoare2.semantics.domains import default
+from hoare2.semantics.domains import Domains, default
 from hoare2.semantics.lifting import HIGH, LOW, Excess, least_delta
 from hoare2.semantics.partiality import finish
 from hoare2.semantics.reals import Real, bounds
 from hoare2.semantics.truth import Exhausted, Undecided, first
 from hoare2.semantics.values import Environment, Value, equal, is_definite, to_list
 
-if TYPE_CHECKING:
-    from hoare2.semantics.evaluator import Evaluator
-
 _UNEQUAL = "the runs differ where the type makes them equal"
+
+
+class Evaluating(Protocol):
+    """What is needed of the evaluator, which in turn comes here for `(a ~ b :: T)`."""
+
+    domains: Domains
+
+    def step(self) -> None: ...
+
+    def code(self, term: Term) -> Callable[[Environment], Value]: ...
 
 
 class AtTheBound(Undecided):
@@ -46,7 +53,7 @@ class Violation(NamedTuple):
     arguments: tuple[Argument, ...] = ()
 
 
-def violation(evaluator: Evaluator, type_: Type, left: Value, right: Value, values: Environment) -> Violation | None:
+def violation(evaluator: Evaluating, type_: Type, left: Value, right: Value, values: Environment) -> Violation | None:
     """None only if the values are certainly related. Raises `Undecided`."""
     if is_simple(type_):
         return None
@@ -112,7 +119,7 @@ def _equates(assertion: Term, variable: Term) -> bool:
     return assertion.op == "=" and set(assertion.args) == set(instances(variable))
 
 
-def _applied(evaluator: Evaluator, type_: Type, left: Value, right: Value, values: Environment) -> Violation | None:
+def _applied(evaluator: Evaluating, type_: Type, left: Value, right: Value, values: Environment) -> Violation | None:
     (domain, arm), search = type_.args, evaluator.domains.search
 
     def call(one: Value, two: Value) -> Violation | None:
@@ -134,7 +141,7 @@ def _applied(evaluator: Evaluator, type_: Type, left: Value, right: Value, value
 
 
 def _lifted(
-    evaluator: Evaluator, type_: Type, left: Distribution, right: Distribution, values: Environment
+    evaluator: Evaluating, type_: Type, left: Distribution, right: Distribution, values: Environment
 ) -> Violation | None:
     epsilon, delta = (evaluator.code(index)(values) for index in type_.args[:2])
     inner = type_.args[2]
@@ -172,7 +179,7 @@ def _candidates(type_: Type, one: Weights, two: Weights) -> Iterator[tuple[Value
     return product(one, two)
 
 
-def equal_at(evaluator: Evaluator, sort: Sort, left: Value, right: Value) -> bool:
+def equal_at(evaluator: Evaluating, sort: Sort, left: Value, right: Value) -> bool:
     """Equality at any sort: functions are equal when all their results are, and so on."""
     if left is right or not sort.holds("->", "M", "C"):
         return equal(left, right)

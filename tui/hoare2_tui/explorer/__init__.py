@@ -6,9 +6,9 @@ import gc
 import sys
 from argparse import Namespace
 
-from hoare2.proof.threads import deeply
-from hoare2.proof.workspace import Workspace
 from hoare2.syntax.diagnostics import InputError
+from hoare2.threads import deeply
+from hoare2.workspace.workspace import Workspace
 from hoare2_tui.checking import prover_for, session_of
 
 _SWITCH_SECONDS = 0.001  # how long a key waits for the interpreter, each time, while search is running

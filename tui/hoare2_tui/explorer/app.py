@@ -18,7 +18,7 @@ from textual.geometry import Size
 from textual.screen import Screen
 from textual.widgets import Input
 
-from hoare2.proof.workspace import Workspace
+from hoare2.workspace.workspace import Workspace
 from hoare2_tui.explorer import appearance
 from hoare2_tui.explorer.keys import ALL_KEYS, spelled
 from hoare2_tui.explorer.picker import Picker

@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 
 from textual.message_pump import MessagePump
 
-from hoare2.proof import threads
+from hoare2 import threads
 
 Result = TypeVar("Result")
 

@@ -12,11 +12,11 @@ from textual.containers import Container
 from textual.screen import Screen
 
 from hoare2.kernel.derivation import Derivation
-from hoare2.proof.context_view import context_view, facts_used
-from hoare2.proof.notation import Notation
-from hoare2.proof.workspace import Place, Workspace
+from hoare2.printing.notation import Notation
 from hoare2.syntax.diagnostics import render
 from hoare2.syntax.source import Span
+from hoare2.views.context import context_view, facts_used
+from hoare2.workspace.workspace import Place, Workspace
 from hoare2_tui.explorer import pages, status
 from hoare2_tui.explorer.appearance import ERROR, FAINT, mark
 from hoare2_tui.explorer.background import Job

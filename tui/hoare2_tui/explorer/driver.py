@@ -8,10 +8,10 @@ from typing import TypeVar
 
 from textual.message_pump import MessagePump
 
-from hoare2.proof import commands
-from hoare2.proof.workspace import Workspace
+from hoare2.commands import table as commands
 from hoare2.solvers import SolverError
 from hoare2.syntax.diagnostics import InputError
+from hoare2.workspace.workspace import Workspace
 from hoare2_tui.explorer.background import Job, Lane
 from hoare2_tui.explorer.dialogs import Dialog
 

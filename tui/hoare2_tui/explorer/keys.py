@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from rich.text import Text
 
-from hoare2.proof.actions import HINTS
-from hoare2.proof.commands import COMMANDS
+from hoare2.commands.table import COMMANDS
+from hoare2.sessions.actions import HINTS
 from hoare2_tui.explorer.appearance import HEADING, legend
 from hoare2_tui.explorer.lines import BLANK, glossary
 

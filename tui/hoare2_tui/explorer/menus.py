@@ -7,9 +7,9 @@ from functools import partial
 
 from rich.text import Text
 
-from hoare2.proof.menu import MenuEntry
-from hoare2.proof.views import goal_view
-from hoare2.proof.workspace import Place, Workspace
+from hoare2.views.menu import MenuEntry
+from hoare2.views.panes import goal_view
+from hoare2.workspace.workspace import Place, Workspace
 from hoare2_tui.explorer.appearance import ERROR, FAINT, HEADING
 from hoare2_tui.explorer.dialogs import Choice
 from hoare2_tui.explorer.highlighting import code

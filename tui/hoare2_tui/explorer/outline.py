@@ -9,7 +9,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from hoare2.kernel.derivation import Derivation, Path
-from hoare2.proof.places import continues
+from hoare2.workspace.places import continues
 
 _GUIDES = 24  # levels of guide lines that a row remembers
 _UNDER = {"├ ": "│ ", "└ ": "  ", "": ""}

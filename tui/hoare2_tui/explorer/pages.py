@@ -10,10 +10,10 @@ from itertools import chain
 from rich.cells import cell_len
 from rich.text import Text
 
-from hoare2.proof.context_view import ContextView, ValueRow
-from hoare2.proof.places import Place
-from hoare2.proof.viewpoint import Viewpoint
-from hoare2.proof.views import GoalView, goal_view
+from hoare2.views.context import ContextView, ValueRow
+from hoare2.views.panes import GoalView, goal_view
+from hoare2.workspace.places import Place
+from hoare2.workspace.viewpoint import Viewpoint
 from hoare2_tui.explorer.appearance import ERROR, FAINT, HEADING, KEY, mark
 from hoare2_tui.explorer.background import Job
 from hoare2_tui.explorer.bars import clickable

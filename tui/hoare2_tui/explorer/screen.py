@@ -12,12 +12,12 @@ from rich.text import Text
 from textual.app import SuspendNotSupported
 from textual.binding import Binding, BindingType
 
-from hoare2.proof import commands
-from hoare2.proof.completion import complete
-from hoare2.proof.menu import menu
-from hoare2.proof.suggestions import suggestions
-from hoare2.proof.workspace import Place, Workspace
+from hoare2.commands import table as commands
+from hoare2.commands.completion import complete
 from hoare2.syntax.diagnostics import InputError
+from hoare2.views.menu import menu
+from hoare2.views.suggestions import suggestions
+from hoare2.workspace.workspace import Place, Workspace
 from hoare2_tui.explorer import keys, menus, pages
 from hoare2_tui.explorer.appearance import FAINT
 from hoare2_tui.explorer.board import Board

@@ -10,9 +10,9 @@ from time import monotonic
 
 from rich.text import Text
 
-from hoare2.proof.viewpoint import PENDING
-from hoare2.proof.workspace import Workspace
 from hoare2.syntax.diagnostics import counted
+from hoare2.workspace.viewpoint import PENDING
+from hoare2.workspace.workspace import Workspace
 from hoare2_tui.explorer.appearance import ERROR, FAINT, KEY, marked
 from hoare2_tui.explorer.background import Job
 from hoare2_tui.explorer.bars import clickable, key_line

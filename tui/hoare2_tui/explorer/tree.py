@@ -10,8 +10,8 @@ from rich.text import Text
 from textual.binding import Binding, BindingType
 
 from hoare2.kernel.derivation import Derivation, Path
-from hoare2.proof import views
-from hoare2.proof.notation import Notation
+from hoare2.printing.notation import Notation
+from hoare2.views import panes as views
 from hoare2_tui.explorer.appearance import FAINT, mark
 from hoare2_tui.explorer.highlighting import code
 from hoare2_tui.explorer.outline import Fold, Outline

@@ -5,17 +5,17 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from hoare2.logic.notation import AND, APPLY, ATOM, COMPARE, CONS, OR, PRODUCT, SUM, UNARY
 from hoare2.readers.dfuzz.draft import atom
 from hoare2.readers.dfuzz.embedding import metric
 from hoare2.readers.dfuzz.indices import REAL, SENS, SIZE, TYPE, ZERO, Index, Variable
 from hoare2.readers.dfuzz.lexer import unsupported
 from hoare2.readers.dfuzz.names import Names
-from hoare2.readers.dfuzz.scope import Function, Scope
+from hoare2.readers.dfuzz.scope import Function, Locals
 from hoare2.readers.dfuzz.types import Instance, Type, standing_for
 from hoare2.readers.dfuzz.values import Value, Values, variable
 from hoare2.syntax.diagnostics import InputError, counted
 from hoare2.syntax.source import Span
+from hoare2.syntax.spelling import AND, APPLY, ATOM, COMPARE, CONS, OR, PRODUCT, SUM, UNARY
 from hoare2.syntax.trees import Tree
 
 Copier = Callable[[Function, Instance], tuple[Function, Instance]]
@@ -51,7 +51,7 @@ class Calls(Values):
         self._copier = copier
         self._own = own
 
-    def call(self, scope: Scope, head: Tree, function: Function, arguments: Sequence[Argument]) -> Value:
+    def call(self, scope: Locals, head: Tree, function: Function, arguments: Sequence[Argument]) -> Value:
         """`head` is the function's name, with the types and the indices that are written after it."""
         instance = _instance(scope, head, function, arguments)
         type_ = function.type.substituted(instance)
@@ -135,7 +135,7 @@ def _checked(function: Type, argument: Argument) -> Value:
     return argument.value
 
 
-def _instance(scope: Scope, head: Tree, function: Function, arguments: Sequence[Argument]) -> Instance:
+def _instance(scope: Locals, head: Tree, function: Function, arguments: Sequence[Argument]) -> Instance:
     """What is written for each quantifier, and otherwise what the arguments' types suggest."""
     name, *written = head.args if head.kind == "instance" else (head,)
     found: dict[Variable, Type | Index] = {}

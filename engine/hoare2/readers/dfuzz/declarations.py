@@ -12,7 +12,7 @@ from hoare2.readers.dfuzz.draft import origin
 from hoare2.readers.dfuzz.indices import REAL, SENS, SIZE, TYPE, ZERO, TooLarge, Variable
 from hoare2.readers.dfuzz.names import WORD, Library, Names
 from hoare2.readers.dfuzz.parser import FOLDER, Inclusion, parse
-from hoare2.readers.dfuzz.scope import Function, Scope
+from hoare2.readers.dfuzz.scope import Function, Locals
 from hoare2.readers.dfuzz.terms import Terms
 from hoare2.readers.dfuzz.types import Instance, Type, standing_for
 from hoare2.readers.dfuzz.values import variable
@@ -47,7 +47,7 @@ class Translation:
         self.declarations: list[Translated] = []
         self.keywords: dict[str, str] = {}
         self._words = {word for source in self.sources for word in WORD.findall(source.text)}
-        self._names, self._scope = Names(), Scope({})
+        self._names, self._scope = Names(), Locals({})
         statements = _with_main(inclusion.statements)
         self._declared = {_name(s) for s in statements if s.kind != "typedef"}
         self.library = Library(self._names, self._declared, self._words)

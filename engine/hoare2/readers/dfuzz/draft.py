@@ -16,7 +16,7 @@ from bisect import bisect_right
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from hoare2.logic import layout
+from hoare2.syntax import layout
 from hoare2.syntax.diagnostics import InputError
 from hoare2.syntax.parser import parse_file
 from hoare2.syntax.source import Source, Span

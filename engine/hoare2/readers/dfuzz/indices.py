@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from itertools import count
 
-from hoare2.logic.sugar import numeral
 from hoare2.syntax import limits
+from hoare2.syntax.spelling import numeral
 
 TYPE, SIZE, SENS, REAL = "type", "size", "sens", "real"
 """What a variable ranges over. Only a SENS can be infinite."""

@@ -27,7 +27,7 @@ class Function:
     """A `function` or a `primitive`, or a copy of one at types that no type variable of `.h2` can stand for."""
 
     type: Type
-    scope: Scope
+    scope: Locals
     """Where it is declared, with itself and its quantified names in it."""
 
     def __init__(self, statement: Tree, name: str, original: Function | None = None) -> None:
@@ -52,18 +52,18 @@ def key(name: str, meaning: Meaning) -> str:
     return f"'{name}" if isinstance(meaning, Type | Index) else name
 
 
-class Scope(NamedTuple):
+class Locals(NamedTuple):
     """All scopes of a file share the history of its top level, and see the entries up to `position`."""
 
     history: dict[str, list[tuple[int, Meaning]]]
     position: int = 0
     locals: Mapping[str, Meaning] = {}
 
-    def declare(self, name: str, meaning: Meaning) -> Scope:
+    def declare(self, name: str, meaning: Meaning) -> Locals:
         self.history.setdefault(key(name, meaning), []).append((self.position + 1, meaning))
         return self._replace(position=self.position + 1)
 
-    def bind(self, name: str, meaning: Meaning) -> Scope:
+    def bind(self, name: str, meaning: Meaning) -> Locals:
         return self._replace(locals={**self.locals, key(name, meaning): meaning})
 
     def _find(self, tree: Tree, prefix: str) -> Meaning:

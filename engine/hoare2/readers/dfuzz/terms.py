@@ -5,17 +5,16 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 
-from hoare2.logic.notation import ANY, ATOM, IFF, OPEN_ENDED
-from hoare2.logic.sugar import numeral
 from hoare2.readers.dfuzz.calls import Argument, Calls, require
 from hoare2.readers.dfuzz.draft import origin
 from hoare2.readers.dfuzz.indices import SIZE, Index, Variable
 from hoare2.readers.dfuzz.lexer import unsupported
-from hoare2.readers.dfuzz.scope import Function, Scope
+from hoare2.readers.dfuzz.scope import Function, Locals
 from hoare2.readers.dfuzz.types import Type
 from hoare2.readers.dfuzz.values import Leave, Value, after, binding, variable
 from hoare2.syntax.diagnostics import InputError
 from hoare2.syntax.source import Span
+from hoare2.syntax.spelling import ANY, ATOM, IFF, OPEN_ENDED, numeral
 from hoare2.syntax.trees import Tree
 
 _OPERATORS = {
@@ -28,7 +27,7 @@ _WANTED = {"pair": "a pair", "list": "a list", "nat": "a `nat[...]`", "fuzzy": "
 class Terms(Calls):
     """A method for each kind of expression tree."""
 
-    def term(self, scope: Scope, tree: Tree, wanted: Type | None = None) -> Value:
+    def term(self, scope: Locals, tree: Tree, wanted: Type | None = None) -> Value:
         """`wanted` only places a mismatch at the innermost expression that has it."""
         value: Value = getattr(self, f"_{tree.kind}")(scope, tree, wanted)
         if wanted:
@@ -36,17 +35,17 @@ class Terms(Calls):
             value = self.converted(value, wanted)
         return value._replace(code=origin(tree.span, value.code))
 
-    def _of_kind(self, scope: Scope, tree: Tree, kind: str) -> Value:
+    def _of_kind(self, scope: Locals, tree: Tree, kind: str) -> Value:
         value = self.term(scope, tree)
         if value.type.kind != kind:
             raise InputError(tree.span, f"this has type `{value.type.widened()}`, but {_WANTED[kind]} is expected")
         return self.bindable(value)
 
-    def _number(self, _: Scope, tree: Tree, __: Type | None) -> Value:
+    def _number(self, _: Locals, tree: Tree, __: Type | None) -> Value:
         type_ = Type("exact" if isinstance(tree.data, Fraction) else "nat", index=Index.of(tree.data))
         return Value(tree.span.text if type_.kind == "exact" else numeral(tree.data), ATOM, type_)
 
-    def _true(self, _: Scope, tree: Tree, __: Type | None) -> Value:
+    def _true(self, _: Locals, tree: Tree, __: Type | None) -> Value:
         return Value(tree.kind, ATOM, Type("bool"))
 
     _false = _true
@@ -54,7 +53,7 @@ class Terms(Calls):
     def _unit(self, *_: object) -> Value:
         return Value("()", ATOM, Type("unit"))
 
-    def _pair(self, scope: Scope, tree: Tree, wanted: Type | None) -> Value:
+    def _pair(self, scope: Locals, tree: Tree, wanted: Type | None) -> Value:
         types = wanted.parts if wanted and wanted.kind == "pair" else (None, None)
 
         def paired(parts: list[Value]) -> Value:
@@ -64,18 +63,18 @@ class Terms(Calls):
 
         return self.gathered([self.term(scope, *part) for part in zip(tree.args, types, strict=True)], paired)
 
-    def _infix(self, scope: Scope, tree: Tree, _: Type | None) -> Value:
+    def _infix(self, scope: Locals, tree: Tree, _: Type | None) -> Value:
         return self._called(scope, Tree("name", tree.data.span, (), f"op_{_OPERATORS[tree.data.kind]}"), tree.args)
 
-    def _application(self, scope: Scope, tree: Tree, _: Type | None) -> Value:
+    def _application(self, scope: Locals, tree: Tree, _: Type | None) -> Value:
         return self._called(scope, tree.args[0], tree.args[1:])
 
-    def _name(self, scope: Scope, tree: Tree, _: Type | None) -> Value:
+    def _name(self, scope: Locals, tree: Tree, _: Type | None) -> Value:
         return self._called(scope, tree, ())
 
     _instance = _name
 
-    def _called(self, scope: Scope, head: Tree, trees: Sequence[Tree]) -> Value:
+    def _called(self, scope: Locals, head: Tree, trees: Sequence[Tree]) -> Value:
         if head.kind == "application":
             return self._called(scope, head.args[0], (*head.args[1:], *trees))
         name = head.args[0] if head.kind == "instance" else head
@@ -87,18 +86,18 @@ class Terms(Calls):
             raise InputError(head.args[1].span, "only a function that is declared with `forall` takes this")
         return self.apply(function, arguments)
 
-    def _fun(self, scope: Scope, tree: Tree, _: Type | None) -> Value:
+    def _fun(self, scope: Locals, tree: Tree, _: Type | None) -> Value:
         parameter, result, body = tree.args
         return self._abstracted(scope, (parameter,), scope.type(result) if result else None, body)
 
-    def _abstracted(self, scope: Scope, parameters: tuple[Tree, ...], result: Type | None, body: Tree) -> Value:
+    def _abstracted(self, scope: Locals, parameters: tuple[Tree, ...], result: Type | None, body: Tree) -> Value:
         if not parameters:
             value = self.term(scope, body, result)
             return value if result else value._replace(type=value.type.widened())
         name, arrow = parameters[0].args[0].data, scope.signature(parameters[:1], Type("unit"))
         return self.function(name, arrow, lambda x: self._abstracted(scope.bind(name, x), parameters[1:], result, body))
 
-    def _if(self, scope: Scope, tree: Tree, wanted: Type | None) -> Value:
+    def _if(self, scope: Locals, tree: Tree, wanted: Type | None) -> Value:
         condition, type_ = self.term(scope, tree.args[0], Type("bool")), tree.args[1]
         wanted = scope.type(type_) if type_ else wanted
         then, otherwise = self.term(scope, tree.args[2], wanted), self.term(scope, tree.args[3], wanted)
@@ -108,13 +107,13 @@ class Terms(Calls):
         code = f"⟨if {condition.at(IFF)} then↳{then.code}↵else↳{otherwise.code}⟩"
         return Value(code, min(otherwise.level, OPEN_ENDED), wanted, then.distance.joined(otherwise.distance))
 
-    def _numcase(self, scope: Scope, tree: Tree, _: Type | None) -> Value:
+    def _numcase(self, scope: Locals, tree: Tree, _: Type | None) -> Value:
         subject, name = self._of_kind(scope, tree.args[0], "nat"), self._pattern(tree.args[3])
         size = Variable(SIZE, tree.args[4].data, f"{name}<1>")
         fewer = variable(name, Type("nat", index=Index.of(size)))
         return self._cases(scope, tree, subject, ("0", f"{name} + 1"), size, [fewer], lambda body: body)
 
-    def _listcase(self, scope: Scope, tree: Tree, _: Type | None) -> Value:
+    def _listcase(self, scope: Locals, tree: Tree, _: Type | None) -> Value:
         subject, (head, tail) = self._of_kind(scope, tree.args[0], "list"), map(self._pattern, tree.args[3:5])
         size, element = Variable(SIZE, tree.args[5].data, f"$length {tail}<1>"), subject.type.parts[0]
         parts = self.taken_apart(subject, [(head, element), (tail, Type("list", element, index=Index.of(size)))])
@@ -126,7 +125,7 @@ class Terms(Calls):
 
     def _cases(
         self,
-        scope: Scope,
+        scope: Locals,
         tree: Tree,
         subject: Value,
         patterns: tuple[str, str],
@@ -144,7 +143,7 @@ class Terms(Calls):
         code = "\n".join([f"match {subject.at(IFF)} with", *arms])
         return Value(f"⟨{code}⟩", ANY, type_, empty.distance.joined(apart))
 
-    def _block(self, scope: Scope, tree: Tree, wanted: Type | None) -> Value:
+    def _block(self, scope: Locals, tree: Tree, wanted: Type | None) -> Value:
         *statements, last = tree.args
         steps: list[tuple[Span, str, Leave]] = []
         for statement in statements:
@@ -161,7 +160,7 @@ class Terms(Calls):
             value = value._replace(code=origin(span, value.code))
         return value
 
-    def _step(self, scope: Scope, statement: Tree) -> tuple[Scope, str, Leave]:
+    def _step(self, scope: Locals, statement: Tree) -> tuple[Locals, str, Leave]:
         """The scope after a statement, its binding, and what it adds to the rest of the block."""
         args = statement.args
         if statement.kind == "unpair":
@@ -177,7 +176,7 @@ class Terms(Calls):
         scope = scope.bind(written.data, variable(name, value.type, value.distance))
         return scope, binding("let", name, self.bindable(value).code), lambda rest: rest
 
-    def _defined(self, scope: Scope, statement: Tree) -> tuple[Tree, Value]:
+    def _defined(self, scope: Locals, statement: Tree) -> tuple[Tree, Value]:
         if statement.kind == "let":
             return statement.args[0], self.term(scope, statement.args[1])
         if statement.kind != "function":
@@ -190,7 +189,7 @@ class Terms(Calls):
         )
 
 
-def _bound(scope: Scope, names: Sequence[Tree], values: Sequence[Value]) -> Scope:
+def _bound(scope: Locals, names: Sequence[Tree], values: Sequence[Value]) -> Locals:
     for name, value in zip(names, values, strict=True):
         scope = scope.bind(name.data, value)
     return scope

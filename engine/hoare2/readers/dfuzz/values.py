@@ -9,11 +9,11 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from hoare2.logic.notation import APPLY, ATOM, OPEN_ENDED
 from hoare2.readers.dfuzz.draft import atom
 from hoare2.readers.dfuzz.embedding import Embedding, distance_of, erased, shares
 from hoare2.readers.dfuzz.indices import REAL, ZERO, Index, Variable
 from hoare2.readers.dfuzz.types import Type
+from hoare2.syntax.spelling import APPLY, ATOM, OPEN_ENDED
 
 
 class Value(NamedTuple):

@@ -1,0 +1,1 @@
+"""The commands that the explorer and the shell share."""

@@ -1,0 +1,255 @@
+"""Every command, once. Keys, the `:` line, the palette and the shell all run these."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from threading import Event
+from typing import NamedTuple
+
+from hoare2.kernel.goals import Obligation
+from hoare2.kernel.rule import RULES
+from hoare2.sessions.actions import HINTS, Progress
+from hoare2.sessions.arguments import choice, first_word, typed, whole_number
+from hoare2.sessions.journal import Step
+from hoare2.syntax.diagnostics import InputError, counted, harmless, render
+from hoare2.syntax.source import Span
+from hoare2.views import listings
+from hoare2.views.context import context_view, facts_used
+from hoare2.views.menu import menu
+from hoare2.views.panes import attempt_line, goal_view, row, summary
+from hoare2.workspace.places import Place, following, rule_path, unproved
+from hoare2.workspace.workspace import Workspace
+
+
+class Call(NamedTuple):
+    workspace: Workspace
+    name: str
+    phrase: Span
+    at: Place | None
+    cancel: Event | None
+    progress: Progress | None
+
+
+class Entry(NamedTuple):
+    name: str
+    arguments: str
+    key: str
+    """In the explorer."""
+
+    help: str
+    work: Callable[[Call], Iterable[str]]
+    solves: bool = False
+    """Whether it may wait for a solver."""
+
+
+class Command(NamedTuple):
+    name: str
+    phrase: Span
+
+    @property
+    def solves(self) -> bool:
+        return COMMANDS[self.name].solves
+
+
+def parse(line: str) -> Command:
+    """Raises InputError, whose span is a part of the line."""
+    word, rest = first_word(typed(line))
+    entry = COMMANDS[choice(word, COMMANDS, "command")]
+    if rest.text and not entry.arguments:
+        raise InputError(rest, f"`{entry.name}` takes no argument")
+    if not rest.text and entry.arguments[:1].isalpha():
+        raise InputError(rest, f"write `{entry.name} {entry.arguments}`")
+    return Command(entry.name, rest)
+
+
+def run(
+    workspace: Workspace,
+    command: Command,
+    cancel: Event | None = None,
+    progress: Progress | None = None,
+    at: Place | None = None,
+) -> str:
+    """Runs it at a place, by default the selection, and gives what to print. Raises InputError or Cancelled."""
+    lines = COMMANDS[command.name].work(Call(workspace, *command, at, cancel, progress))
+    return "\n".join(harmless(part) for line in lines for part in line.split("\n"))
+
+
+def query(workspace: Workspace, place: Place | None = None) -> str:
+    """The SMT-LIB text of the attempt that decided an obligation, or else of the last, or else of the first to be."""
+    node = workspace.node(place)
+    if not isinstance(node.goal, Obligation):
+        raise InputError(None, "only an obligation has a query; `next` finds one, and `auto` makes them")
+    attempts = sorted(node.attempts, key=lambda attempt: attempt.result == node.status)
+    return next((a.script for a in reversed(attempts) if a.script), "") or workspace.prover.script(
+        node.goal, workspace.usable
+    )
+
+
+def _moved(call: Call, place: Place | None, otherwise: str = "") -> list[str]:
+    if place is None:
+        return [otherwise]
+    call.workspace.select(place)
+    return [listings.position(call.workspace)]
+
+
+def _up(call: Call) -> list[str]:
+    place, _ = call.workspace.resolve(call.at)
+    if not place.path:
+        raise InputError(None, f"this is the root of {place.declaration.name}")
+    return _moved(call, place._replace(path=place.path[:-1]))
+
+
+def _down(call: Call) -> list[str]:
+    place, derivation = call.workspace.resolve(call.at)
+    if not (count := len(derivation.at(place.path).premises)):
+        raise InputError(None, "this goal has no premise")
+    number = whole_number(call.phrase, "a premise here", count) if call.phrase.text else 1
+    return _moved(call, place._replace(path=(*place.path, number - 1)))
+
+
+def _open(call: Call) -> list[str]:
+    named = call.workspace.named
+    return _moved(call, Place(named[choice(call.phrase, named, "declaration")]))
+
+
+def _next(call: Call) -> list[str]:
+    place, _ = call.workspace.resolve(call.at)
+    found = following(call.workspace.derivations, place, backwards=call.name == "previous")
+    return _moved(call, found, "every goal is proved")
+
+
+def _find(call: Call) -> list[str]:
+    workspace, wanted = call.workspace, call.phrase.text.casefold()
+    found = following(
+        workspace.derivations,
+        workspace.resolve(call.at)[0],
+        lambda node: wanted in str(row(node, workspace.notation)).casefold(),
+    )
+    return _moved(call, found, f"no step shows `{call.phrase.text}`")
+
+
+def _context(call: Call) -> Iterable[str]:
+    facts_used(call.workspace, call.at, call.cancel)
+    return list(listings.context(context_view(call.workspace, call.at, call.phrase.text))) or ["nothing is in it"]
+
+
+def _normal(call: Call) -> list[str]:
+    notation = call.workspace.notation = call.workspace.notation._replace(normal=not call.workspace.notation.normal)
+    return [f"types are shown {'in normal form' if notation.normal else 'as written'}"]
+
+
+def _smt(call: Call) -> list[str]:
+    text, path = query(call.workspace, call.at), call.phrase.text
+    if not path:
+        return [text.rstrip("\n")]
+    try:
+        with open(path, "x", encoding="utf-8") as file:
+            file.write(text)
+    except (OSError, ValueError) as error:
+        reason = error.strerror if isinstance(error, OSError) else error
+        raise InputError(call.phrase, f"the query cannot be saved there ({reason}); name a new file") from None
+    return [f"the query is saved in {path}"]
+
+
+def _act(call: Call) -> list[str]:
+    """One of the actions that a session records. The selection moves on to what is left to do."""
+    workspace, selected = call.workspace, call.workspace.place
+    place, derivation = workspace.resolve(call.at)
+    if call.at and call.at.path != place.path:
+        raise InputError(None, "that goal is no longer in the proof")
+    path = place.path
+    if call.name == "apply":
+        path = rule_path(derivation, path, choice(first_word(call.phrase)[0], RULES, "rule"))
+    elif call.name == "solver":
+        path = next((p for p, leaf in unproved(derivation, path) if isinstance(leaf.goal, Obligation)), path)
+    workspace.select(selected or place)
+    new = workspace.act(call.name, call.phrase, place._replace(path=path), call.cancel, call.progress)
+    if new is None:
+        stuck = call.name in ("step", "auto") and workspace.node(place).status == "open"
+        return ["search has no rule for this goal; see `rules`" if stuck else "that changes nothing here"]
+    place, derivation = workspace.resolve(place._replace(path=path))
+    if selected and workspace.place == workspace.resolve(selected)[0]:
+        left = [p for p, _ in unproved(derivation) if call.name != "solver"]
+        workspace.select(place._replace(path=next((p for p in left if p >= path), left[0] if left else path)))
+    outcome = attempt_line(new.attempts[-1]) if new.attempts else f"{new.rule or 'the goal'}: {new.status}"
+    return [f"{outcome}. {summary(workspace, place.declaration)}"]
+
+
+def _travel(call: Call) -> list[str]:
+    workspace, playing = call.workspace, call.name in ("forward", "back")
+    if playing and not workspace.playback:
+        raise InputError(None, "`forward` and `back` move through `hoare2 replay --play`; here use `undo` and `redo`")
+    entry = workspace.travel(call.name in ("redo", "forward"), call.cancel, call.progress)
+    what = f"`{entry.text}` in {entry.declaration}" if isinstance(entry, Step) else "`forget`"
+    stale = [f" (stale: {found.reason})" for found in workspace.stale.values() if found.step is entry]
+    done = {"undo": "undid", "redo": "redid", "forward": "played", "back": "took back"}[call.name]
+    return [f"{done} {what}{''.join(stale)}. {listings.tally(workspace)}"]
+
+
+def _forget(call: Call) -> list[str]:
+    return [f"forgot {counted(call.workspace.forget(call.cancel, call.progress), 'stale step')}"]
+
+
+def _check(call: Call) -> list[str]:
+    workspace = call.workspace
+    (workspace.reload if call.name == "reload" else workspace.check)(call.cancel, call.progress)
+    return [render(workspace.error)] if workspace.error and call.name == "reload" else [listings.tally(workspace)]
+
+
+def _edit(call: Call) -> list[str]:
+    span = call.workspace.node(call.at).goal.span
+    return [f"{span.source.path}:{span.line}"]
+
+
+def _help(call: Call) -> Iterable[str]:
+    yield from listings.table([(f"{entry.name} {entry.arguments}", entry.help) for entry in COMMANDS.values()])
+    yield ""
+    yield from listings.table([(f"hint {hint.kind} {hint.arguments}", hint.help) for hint in HINTS.values()])
+
+
+COMMANDS = {
+    entry.name: entry
+    for entry in (
+        Entry(
+            "decls", "", "", "list the declarations with their statuses", lambda c: listings.declarations(c.workspace)
+        ),
+        Entry("open", "NAME", "", "go to the root of a declaration", _open),
+        Entry("up", "", "", "go to the conclusion that this goal is a premise of", _up),
+        Entry("down", "[N]", "", "go to the first premise, or to premise N", _down),
+        Entry("next", "", "n", "go to the next goal that is open or not proved", _next),
+        Entry("previous", "", "N", "go to the last such goal before this one", _next),
+        Entry("find", "TEXT", "/", "go to the next step that shows this text", _find),
+        Entry(
+            "goal", "", "", "show the goal, and why it exists", lambda c: listings.goal(goal_view(c.workspace, c.at))
+        ),
+        Entry("context", "[TEXT]", "", "show the variables and facts, or those that hold a text", _context, True),
+        Entry("tree", "", "", "show the derivation", lambda c: listings.tree(c.workspace, c.at)),
+        Entry("status", "", "", "show every verdict, and the warnings", lambda c: listings.status(c.workspace)),
+        Entry("normal", "", "m", "show types as {x :: simple type | formula}, or as written", _normal),
+        Entry("smt", "[FILE]", "v", "show the exact query, or save it in a new file", _smt, True),
+        Entry(
+            "rules",
+            "",
+            "r",
+            "list the rules, with their premises or why they do not apply",
+            lambda c: listings.rules(menu(c.workspace, c.at, c.cancel)),
+            True,
+        ),
+        Entry("apply", "RULE [ARGUMENT]", "", "apply a rule, in place of the subtree", _act, True),
+        Entry("step", "", "s", "apply the one rule that search would, or solve this obligation", _act, True),
+        Entry("auto", "", "a", "finish everything under this goal", _act, True),
+        Entry("reopen", "", "x", "drop the subtree", _act, True),
+        Entry("solver", "NAME [SECONDS]", "p", "retry this obligation with a solver and a time limit", _act, True),
+        Entry("hint", "KIND ...", "h", "add a hint, and retry", _act, True),
+        Entry("undo", "", "u", "take back the last action", _travel, True),
+        Entry("redo", "", "ctrl+r", "do it again", _travel, True),
+        Entry("forget", "", "", "drop the recorded steps that no longer fit", _forget, True),
+        Entry("forward", "", ".", "in a playback, take the next step", _travel, True),
+        Entry("back", "", ",", "in a playback, go back one step", _travel, True),
+        Entry("check", "", "", "go on with a check that was cancelled", _check, True),
+        Entry("reload", "", "", "read the file again, and check it", _check, True),
+        Entry("edit", "", "e", "open $EDITOR at this line", _edit),
+        Entry("help", "", "?", "list the commands and the hints", _help),
+        Entry("quit", "", "q", "leave; every action is already recorded", lambda c: ()),
+    )
+}

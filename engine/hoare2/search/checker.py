@@ -1,0 +1,90 @@
+"""Searching for the proof of each declaration, and of all that it uses."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from threading import Event, RLock
+
+from hoare2.elaborate.program import Program
+from hoare2.kernel.derivation import Derivation
+from hoare2.kernel.recursion import root
+from hoare2.logic.declarations import CHECKED
+from hoare2.logic.terms import Declaration
+from hoare2.search.driver import Search, Tally
+from hoare2.syntax.diagnostics import InputError
+from hoare2.threads import each
+from hoare2.verdicts.prover import Prover
+from hoare2.verdicts.register import Register, Verdict
+
+_EXPECTATIONS = ("expect", "expect_scaled", "mean")
+_UNBOUNDED_NOISE = ("lap", "lap_acc", "gauss")
+"""Over these an expectation may be infinite, and the prelude's types take each one to be a real."""
+
+
+class Checker:
+    """Imported and prelude declarations are checked like any other, once a proof needs them.
+
+    `start(declaration)` gives the proof that search goes on from. Assign to `derivations[d]` to
+    replace a proof, then call `check(d)` so that what the new proof uses is checked too.
+    """
+
+    def __init__(
+        self, program: Program, prover: Prover, start: Callable[[Declaration], Derivation] | None = None
+    ) -> None:
+        self.program = program
+        self.prover = prover
+        self.declarations = [d for d in program.declarations if d.kind in CHECKED]
+        self.derivations = Register()
+        self._start = start or (lambda declaration: Derivation(root(declaration)))
+        self._locks: dict[Declaration, RLock] = {}
+        self._settled: dict[Declaration, Derivation | None] = {}
+
+    def check(self, declaration: Declaration, cancel: Event | None = None, progress: Tally | None = None) -> Verdict:
+        """Search for its proof unless it has one, and likewise for all that it uses."""
+        # A proof uses only earlier declarations, so these locks are always taken in one order.
+        with self._locks.setdefault(declaration, RLock()):
+            if declaration.kind in CHECKED and declaration not in self.derivations:
+                search = Search(self.prover, lambda other: self.usable(other, cancel), cancel, progress)
+                self.derivations[declaration] = search.auto(self._start(declaration), quick=declaration.presumed)
+            proof = self.derivations.get(declaration)
+            if declaration not in self._settled or self._settled[declaration] is not proof:
+                for other in self.derivations.uses(declaration):
+                    self.check(other, cancel)
+                self._settled[declaration] = proof
+        return self.verdict(declaration)
+
+    def check_all(self, progress: Tally | None = None) -> None:
+        each(lambda declaration: self.check(declaration, progress=progress), self.declarations, self.prover.jobs)
+
+    def usable(self, declaration: Declaration, cancel: Event | None = None) -> bool:
+        """Whether the solvers may be told its statement unasked. A proof that leans on a `let` is blocked with it."""
+        if declaration.kind not in ("lemma", "def") or declaration.presumed:
+            return True
+        return self.check(declaration, cancel).status == "verified"
+
+    def verdict(self, declaration: Declaration) -> Verdict:
+        return self.derivations.verdict(declaration)
+
+    def warnings(self) -> list[InputError]:
+        """The reader's warnings, and those about assumptions that may not hold together."""
+        warnings = [*self.program.warnings, *filter(None, map(self._divergence, self.declarations))]
+        assumptions = tuple(
+            d for d in self.program.everything if d.kind == "param" or (d.is_statement and self.derivations.assumed(d))
+        )
+        if assumptions and self.prover.contradictory(assumptions, self.usable):
+            counts = range(1, len(assumptions) + 1)
+            last = next(assumptions[n - 1] for n in counts if self.prover.contradictory(assumptions[:n], self.usable))
+            message = f"the parameters and axioms up to `{last.name}` are contradictory, so later proofs are vacuous"
+            warnings.append(InputError(last.span, message))
+        return warnings
+
+    def _divergence(self, declaration: Declaration) -> InputError | None:
+        rests_on = (self.program.lookup(name, declaration) for name in self.verdict(declaration).rests_on)
+        primitives = [found.name for found in rests_on if found and found.prelude]
+        mean, noise = ([name for name in primitives if name in group] for group in (_EXPECTATIONS, _UNBOUNDED_NOISE))
+        if not mean or not noise:
+            return None
+        message = f"`{mean[0]}` is assumed to be finite, which it need not be over `{noise[0]}`"
+        return InputError(
+            declaration.span, f"{message}, so `{declaration.name}` may be false; `mean01` is always finite"
+        )

@@ -1,0 +1,149 @@
+"""Proof search: apply the rules that the strategy proposes, then send the obligations to the solvers."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from threading import Event
+
+from hoare2.kernel.derivation import Derivation
+from hoare2.kernel.goals import SAME_BRANCH, Goal, Obligation, Subtyping, Typing
+from hoare2.kernel.rule import Inapplicable
+from hoare2.logic.terms import Declaration
+from hoare2.search.refuting import refute
+from hoare2.search.strategy import (
+    Move,
+    default_arguments,
+    logic_may_help,
+    statement_moves,
+    subtyping_moves,
+    typing_moves,
+    ventures,
+)
+from hoare2.solvers import Cancelled
+from hoare2.threads import each
+from hoare2.verdicts.prover import Prover
+
+Tally = Callable[[int, int], None]
+"""Told how many obligations are answered, and of how many."""
+
+_HARD_INDUCTIONS = 2
+"""How many ways to prove a goal get the solvers' full effort, once none has worked with little."""
+
+
+class Search:
+    """Every method takes a derivation and gives a better one of the same goal, or raises `Cancelled`."""
+
+    def __init__(
+        self,
+        prover: Prover,
+        usable: Callable[[Declaration], bool],
+        cancel: Event | None = None,
+        progress: Tally | None = None,
+    ) -> None:
+        self._prover = prover
+        self._usable = usable
+        self._cancel = cancel
+        self._progress = progress
+
+    def arguments(self, goal: Goal, rule: str) -> tuple[object, ...]:
+        """What search would give a rule here. It calls no solver unless it must join the branches of a conditional."""
+        if isinstance(goal, Typing):
+            return default_arguments(goal, rule, self._together)
+        moves = statement_moves(goal._replace(label="lemma")) if isinstance(goal, Obligation) else []
+        return next((arguments for name, arguments in moves if name == rule == "Induction"), ())
+
+    def step(self, node: Derivation) -> Derivation:
+        """The goal by the one rule that search would apply, with open premises; or the obligation, solved."""
+        fresh = Derivation(node.goal)
+        chosen = self._step(fresh, quick=False, compare=True)
+        if chosen.rule is None:
+            return self._solve(node, quick=False)
+        return fresh.apply(chosen.rule, *chosen.arguments)
+
+    def auto(self, node: Derivation, quick: bool = False) -> Derivation:
+        """Finish every open leaf and keep the rest. With `quick`, only the cheap attempts are made."""
+        return self._discharge(self._expand(node, quick, compare=True), quick)
+
+    def _expand(self, node: Derivation, quick: bool, compare: bool) -> Derivation:
+        if self._cancel and self._cancel.is_set():
+            raise Cancelled
+        if node.rule is None and node.status == "open":
+            node = self._step(node, quick, compare)
+        premises = [self._expand(premise, quick, compare) for premise in node.premises]
+        return (
+            node if all(a is b for a, b in zip(premises, node.premises, strict=True)) else node.with_premises(premises)
+        )
+
+    def _discharge(self, node: Derivation, quick: bool) -> Derivation:
+        leaves = [leaf for _, leaf in node.walk() if leaf.status == "open" and leaf.rule is None]
+        answered: dict[Derivation, Derivation] = {}
+
+        def solve(leaf: Derivation) -> None:
+            answered[leaf] = self._solve(leaf, quick)
+            if self._progress:
+                self._progress(len(answered), len(leaves))
+
+        def rebuild(node: Derivation) -> Derivation:
+            if node.rule is None:
+                return answered.get(node, node)
+            return node.with_premises([rebuild(premise) for premise in node.premises])
+
+        if len(leaves) == 1:
+            solve(leaves[0])
+        else:
+            each(solve, leaves, self._prover.jobs)
+        return rebuild(node) if leaves else node
+
+    def _solve(self, leaf: Derivation, quick: bool) -> Derivation:
+        if not isinstance(leaf.goal, Obligation):
+            return leaf
+        return leaf.attempted(
+            self._prover.attempt(leaf.goal, self._usable, probe=quick, refute=refute, cancel=self._cancel)
+        )
+
+    def _step(self, node: Derivation, quick: bool, compare: bool) -> Derivation:
+        """One rule on an open goal. Where several are compared, the premises come back finished."""
+        goal = node.goal
+        if isinstance(goal, Obligation):
+            return self._best([_first(node, [move]) for move in statement_moves(goal)], quick) or node
+        if isinstance(goal, Subtyping):
+            structural = _first(node, subtyping_moves(goal))
+            if compare and logic_may_help(goal, structural.rule):
+                return self._best([structural, node.apply("Fun-Sub")], quick) or node
+            return structural
+        for rule, arguments in ventures(goal, self._together):
+            # What a `trust` would admit deserves the solvers' full effort.
+            if (tried := self.auto(node.apply(rule, *arguments), quick or rule != "ARed")).status == "proved":
+                return tried
+        return _first(node, typing_moves(goal, self._together))
+
+    def _best(self, candidates: list[Derivation], quick: bool) -> Derivation | None:
+        """The first that can be finished; or else one with a counterexample, to explain the failure."""
+        if len(candidates) <= 1:
+            return next(iter(candidates), None)
+        tried: list[Derivation] = []
+        for cheap in (True,) if quick else (True, False):
+            tried = []
+            for candidate in candidates if cheap else candidates[: 1 + _HARD_INDUCTIONS]:
+                tried.append(self._discharge(self._expand(candidate, cheap, compare=False), cheap))
+                # A counterexample to a statement itself leaves nothing for an induction to do.
+                if tried[-1].status in ("proved", "error") or (
+                    tried[-1].status == "failed" and candidate.rule == "Intro"
+                ):
+                    return tried[-1]
+        return next((t for t in tried if t.status == "failed" and t.rule != "Induction"), tried[0])
+
+    def _together(self, goal: Typing) -> bool:
+        """Whether Case applies, and its side condition is proved with little effort."""
+        case = _first(Derivation(goal), [("Case", ())])
+        conditions = (premise for premise in case.premises if premise.goal.label == SAME_BRANCH)
+        return case.rule is not None and all(self._solve(c, quick=True).status == "proved" for c in conditions)
+
+
+def _first(node: Derivation, moves: Iterable[Move]) -> Derivation:
+    for rule, arguments in moves:
+        try:
+            return node.apply(rule, *arguments)
+        except Inapplicable:
+            continue
+    return node

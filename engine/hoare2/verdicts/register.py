@@ -1,0 +1,84 @@
+"""The proofs of a program's declarations, and what they add up to."""
+
+from __future__ import annotations
+
+from threading import RLock
+from typing import NamedTuple
+
+from hoare2.kernel.derivation import Derivation
+from hoare2.logic.declarations import CHECKED, UNCHECKED
+from hoare2.logic.terms import Declaration
+
+
+class Verdict(NamedTuple):
+    status: str
+    """verified, failed, unknown, admitted or blocked."""
+
+    rests_on: tuple[str, ...] = ()
+    blockers: tuple[Declaration, ...] = ()
+    """The declarations that it uses, even indirectly, and whose own proofs are not complete."""
+
+
+class Register(dict[Declaration, Derivation]):
+    """Verdicts are forgotten when a proof that one of them read is replaced."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._verdicts: dict[Declaration, Verdict] = {}
+        self._uses: dict[Declaration, tuple[Derivation, tuple[Declaration, ...]]] = {}
+        self._lock = RLock()
+
+    def __setitem__(self, declaration: Declaration, derivation: Derivation) -> None:
+        with self._lock:
+            super().__setitem__(declaration, derivation)
+            if declaration in self._verdicts:
+                self._verdicts.clear()
+
+    def uses(self, declaration: Declaration) -> tuple[Declaration, ...]:
+        """The other declarations that its text or its proof names."""
+        proof = self.get(declaration)
+        if proof is None or (declaration.presumed and proof.status != "proved"):
+            return declaration.uses
+        if self._uses.get(declaration, (None,))[0] is not proof:
+            found = {other for _, node in proof.walk() for other in node.uses}
+            ordered = sorted(found - {declaration}, key=lambda other: (other.name, other.span.start))
+            self._uses[declaration] = proof, tuple(dict.fromkeys([*declaration.uses, *ordered]))
+        return self._uses[declaration][1]
+
+    def verdict(self, declaration: Declaration) -> Verdict:
+        """Its status, by the proofs as they stand. It calls no solver: what is not checked yet is unknown."""
+        with self._lock:
+            if declaration not in self._verdicts:
+                self._verdicts[declaration] = self._judge(declaration)
+            return self._verdicts[declaration]
+
+    def _own_status(self, declaration: Declaration) -> str:
+        proof = self.get(declaration)
+        if declaration.kind not in CHECKED or (proof and (proof.status == "proved" or declaration.presumed)):
+            return "verified"
+        return proof.status if proof and proof.status in ("failed", "admitted") else "unknown"
+
+    def assumed(self, declaration: Declaration) -> bool:
+        if declaration.presumed and declaration.kind == "lemma":
+            return declaration in self and self[declaration].status != "proved"
+        return declaration.presumed or declaration.kind in UNCHECKED
+
+    def _judge(self, declaration: Declaration) -> Verdict:
+        rests_on: set[str] = set()
+        blockers: dict[Declaration, None] = {}
+        for other in self.uses(declaration):
+            verdict = self.verdict(other)
+            rests_on.update(verdict.rests_on)
+            blockers.update(dict.fromkeys(verdict.blockers))
+            if self.assumed(other):
+                rests_on.add(other.name)
+            if verdict.status not in ("verified", "blocked"):
+                blockers[other] = None
+        status = self._own_status(declaration)
+        if blockers and (status == "verified" or (status == "admitted" and not self.admits(tuple(blockers)))):
+            status = "blocked"
+        return Verdict(status, tuple(sorted(rests_on)), tuple(blockers))
+
+    def admits(self, declarations: tuple[Declaration, ...]) -> bool:
+        """Whether nothing but an `assume` stands between each of them and a proof."""
+        return all(self._own_status(declaration) in ("verified", "admitted") for declaration in declarations)

@@ -1,0 +1,136 @@
+"""The side of a workspace that only looks: its proofs, its selection and its warnings. Nothing here waits."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from threading import Event
+
+from hoare2.elaborate.program import Program
+from hoare2.kernel.derivation import Attempt, Derivation
+from hoare2.logic.terms import Declaration
+from hoare2.printing.notation import Notation
+from hoare2.sessions.actions import Tactics
+from hoare2.sessions.journal import Session, Step
+from hoare2.sessions.replay import Stale
+from hoare2.syntax.diagnostics import InputError, render
+from hoare2.verdicts.register import Verdict
+from hoare2.workspace.places import Place, unproved
+from hoare2.workspace.proofs import Proofs
+
+PENDING = "checking"
+
+
+class Viewpoint:
+    def __init__(self, proofs: Proofs, play: bool) -> None:
+        self.notation = Notation()
+        self.prover = proofs.recorded.prover
+        self.facts_used: dict[int, tuple[Attempt, tuple[str, ...] | None]] = {}
+        """By the identity of an attempt, which the entry keeps alive."""
+
+        self._proofs = proofs
+        self._played = 0 if play else None
+        self._selected: Place | None = None
+
+    @property
+    def program(self) -> Program:
+        return self._proofs.recorded.program
+
+    @property
+    def session(self) -> Session:
+        return self._proofs.recorded.session
+
+    @property
+    def declarations(self) -> list[Declaration]:
+        return list(self._proofs.derivations)
+
+    @property
+    def named(self) -> Mapping[str, Declaration]:
+        return self._proofs.recorded.own
+
+    @property
+    def derivations(self) -> Mapping[Declaration, Derivation]:
+        return self._proofs.derivations
+
+    @property
+    def verdicts(self) -> Mapping[Declaration, Verdict]:
+        return self._proofs.verdicts
+
+    def status(self, declaration: Declaration) -> str:
+        """That of its verdict, or "checking", or "error" where a solver is missing or broken."""
+        proofs = self._proofs
+        if (verdict := proofs.verdicts.get(declaration)) is None:
+            return PENDING
+        return "error" if proofs.derivations[declaration].status == "error" else verdict.status
+
+    def usable(self, declaration: Declaration) -> bool:
+        """Whether the solvers may be told its statement. For one of another file, this may solve."""
+        proofs = self._proofs
+        if declaration in proofs.derivations and declaration.kind in ("lemma", "def") and not declaration.presumed:
+            return self.status(declaration) == "verified"
+        return proofs.recorded.checker.usable(declaration)
+
+    def tactics(self, cancel: Event | None = None) -> Tactics:
+        """To try an action out."""
+        return Tactics(self.program, self.prover, self.usable, cancel)
+
+    @property
+    def place(self) -> Place | None:
+        """The selection, or as much of it as exists. Until the user moves, the first thing not proved."""
+        return self._placed(self._proofs, self._selected)
+
+    def select(self, place: Place) -> None:
+        self._selected = place
+
+    def resolve(self, place: Place | None = None) -> tuple[Place, Derivation]:
+        """What a place, by default the selection, is in today's proofs, and its whole derivation."""
+        proofs = self._proofs
+        place = self._placed(proofs, place or self._selected)
+        if place is None:
+            raise InputError(None, "this file has no `let`, `relate`, `def` or `lemma` to prove")
+        return place, proofs.derivations[place.declaration]
+
+    def node(self, place: Place | None = None) -> Derivation:
+        place, derivation = self.resolve(place)
+        return derivation.at(place.path)
+
+    @property
+    def steps(self) -> dict[int, Step]:
+        """The recorded steps in force; in playback, those played so far."""
+        return dict(list(self.session.steps.items())[: self._played])
+
+    @property
+    def playback(self) -> tuple[int, int] | None:
+        return None if self._played is None else (self._played, len(self.session.steps))
+
+    @property
+    def stale(self) -> dict[int, Stale]:
+        proofs, steps = self._proofs, self.steps
+        found = [proofs.recorded.orphans(steps), *proofs.stale.values()]
+        return dict(sorted(item for stale in found for item in stale.items() if steps.get(item[0]) is item[1].step))
+
+    @property
+    def warnings(self) -> list[str]:
+        proofs, session = self._proofs, self.session
+        written = [render(warning, "warning") for warning in proofs.cautions or self.program.warnings]
+        unsaved = session.trouble and f"not recorded: {session.trouble}"
+        stale = [step.text for step in self.stale.values()]
+        return list(filter(None, [unsaved, session.torn, *stale, *proofs.recorded.warnings, *written]))
+
+    @property
+    def session_status(self) -> str:
+        session, stale = self.session, len(self.stale)
+        if self.playback:
+            return "step {} of {}".format(*self.playback)
+        if session.path is None:
+            return "no session"
+        status = "session NOT saved" if session.trouble else "session saved" if session.done else "nothing recorded"
+        return f"{status}, {stale} stale" if stale else status
+
+    @staticmethod
+    def _placed(proofs: Proofs, place: Place | None) -> Place | None:
+        if place:
+            return proofs.carried(place)
+        for declaration, derivation in proofs.derivations.items():
+            for path, _ in unproved(derivation):
+                return Place(declaration, path)
+        return next(map(Place, proofs.derivations), None)

@@ -1,0 +1,210 @@
+"""A file being proved: the actions that change its proofs, and their history."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from threading import Event, Lock
+
+from hoare2.kernel.derivation import Derivation
+from hoare2.kernel.goals import Obligation
+from hoare2.logic.terms import Declaration
+from hoare2.report import DeclarationReport, FileReport
+from hoare2.sessions.actions import Progress
+from hoare2.sessions.journal import Forget, Session, Step
+from hoare2.sessions.recorded import Recorded
+from hoare2.sessions.replay import Replay, record
+from hoare2.syntax.diagnostics import InputError
+from hoare2.syntax.source import Span
+from hoare2.verdicts.prover import Prover
+from hoare2.workspace.places import Place
+from hoare2.workspace.proofs import Proofs
+from hoare2.workspace.viewpoint import Viewpoint
+from hoare2.workspace.watch import Watch
+
+__all__ = ["Place", "Workspace"]
+
+
+class Workspace(Viewpoint):
+    """Opening one solves nothing; `check` does.
+
+    The methods that take `cancel` solve: they run one at a time, on any thread, and raise `Cancelled`
+    when that event is set. An action that is cancelled or refused changes nothing.
+    """
+
+    def __init__(
+        self,
+        path: str,
+        prover: Prover,
+        search_path: Sequence[str] = (),
+        session_path: str | None = None,
+        manual: bool = False,
+        play: bool = False,
+    ) -> None:
+        """Without `session_path`, no session is read or written. `play` starts before the first step."""
+        self.path, self.manual = path, manual
+        self.on_change: Callable[[], None] = lambda: None
+        """Called, on the thread that made it, after each change."""
+
+        self.error: InputError | None = None
+        """Why the last reload was refused."""
+
+        self._lock = Lock()
+        self._watch = Watch(path, search_path)
+        self._snapshots: dict[int, tuple[Step | Forget | None, Proofs]] = {}
+        """The proofs at a length of the history, with the action that ends it, since the file was read."""
+
+        super().__init__(Proofs.of(Recorded(self._watch.load(), prover, Session(session_path))), play)
+        self._proofs.install()
+
+    def edited(self) -> bool:
+        """Whether the file, or one that it imports, has been saved since it was read."""
+        return self._watch.edited()
+
+    def report(self) -> FileReport:
+        """The proofs as they stand, as `check` reports them."""
+        with self._changing():
+            declarations = [DeclarationReport(self._proofs.recorded.checker, d) for d in self.declarations]
+            return FileReport(self.path, declarations, [self.error] if self.error else [])
+
+    def close(self) -> None:
+        self.session.close()
+        self.prover.close()
+
+    def check(self, cancel: Event | None = None, progress: Progress | None = None) -> None:
+        """Replay, and outside `manual` search, each declaration that is pending."""
+        with self._changing():
+            self._check(cancel, progress)
+
+    def reload(self, cancel: Event | None = None, progress: Progress | None = None) -> None:
+        """Read the file again and check it. If it is refused, `error` says why and the proofs stay."""
+        with self._changing():
+            try:
+                program = self._watch.load()
+                session = self.session if self.session.written_here else Session(self.session.path)
+                proofs = Proofs.of(Recorded(program, self.prover, session))
+            except InputError as error:
+                self.error = error
+                self.on_change()
+                return
+            self.error, self._snapshots, self.facts_used = None, {}, {}
+            self._publish(proofs)
+            self._check(cancel, progress)
+
+    def act(
+        self, action: str, phrase: Span, at: Place, cancel: Event | None = None, progress: Progress | None = None
+    ) -> Derivation | None:
+        """Carry out one of `session.ACTIONS` at a goal and record it. Gives the goal's derivation, if that changed."""
+        with self._changing(editing=True):
+            place, _ = self.resolve(at)
+            declaration, path = place
+            if path != at.path or declaration.name != at.declaration.name:
+                raise InputError(None, "that goal is no longer in the proof")
+            proofs = self._proofs
+            if declaration not in proofs.verdicts:
+                proofs = self._replayed(declaration, False, cancel, progress)
+            derivation, tactics = proofs.derivations[declaration], proofs.recorded.tactics(cancel, progress)
+            if proofs.carried(place) != place:
+                raise InputError(None, "that goal is not checked yet; `check` goes on where it was cancelled")
+            node = derivation.at(path)
+            retried = action == "hint" and isinstance(node.goal, Obligation)
+            finish = retried or (action in ("apply", "hint") and not self.manual)
+            new = node if action == "auto" else tactics.perform(node, action, phrase)
+            if finish or action == "auto":
+                new = tactics.search.auto(new)
+            if new is node or not (node.rule or node.attempts or new.rule or new.attempts):
+                self._publish(proofs)
+                return None
+            step = record(proofs.recorded.keys[declaration], derivation, path, action, phrase.text, finish)
+            self._commit(step, proofs.with_proof(declaration, derivation.replace(path, new), cancel), cancel, progress)
+            return new
+
+    def forget(self, cancel: Event | None = None, progress: Progress | None = None) -> int:
+        """Take the stale steps out of force, and count them."""
+        with self._changing(editing=True):
+            if positions := tuple(self.stale):
+                self._commit(Forget(positions), self._proofs, cancel, progress)
+            return len(positions)
+
+    def travel(self, forward: bool, cancel: Event | None = None, progress: Progress | None = None) -> Step | Forget:
+        """Undo or redo one action, be it of an earlier day; in playback, move by one step. Gives that action."""
+        with self._changing():
+            entry = self._rewound(forward) if self._played is None else self._sought(self._played, forward)
+            if isinstance(entry, Step) and entry.declaration in self.named:
+                self.select(Place(self.named[entry.declaration], entry.premises))
+            self._check(cancel, progress)
+            self.on_change()
+            return entry
+
+    def _rewound(self, forward: bool) -> Step | Forget:
+        session, direction = self.session, "redo" if forward else "undo"
+        entries = session.undone if forward else session.done
+        if not entries:
+            raise InputError(None, f"there is nothing to {direction}")
+        entry = entries[-1]
+        self._remember()
+        session.record(direction)
+        last, proofs = self._snapshots.get(len(session.done), (None, None))
+        if proofs is None or last is not (session.done[-1] if session.done else None):
+            proofs = self._proofs.pending_from([entry.declaration] if isinstance(entry, Step) else self.named)
+        self._publish(proofs)
+        return entry
+
+    def _sought(self, played: int, forward: bool) -> Step:
+        steps, index = list(self.session.steps.values()), played if forward else played - 1
+        if not 0 <= index < len(steps):
+            raise InputError(None, f"this is the {'end' if forward else 'start'} of the session")
+        self._played = index + forward
+        self._publish(self._proofs.pending_from([steps[index].declaration]))
+        return steps[index]
+
+    @contextmanager
+    def _changing(self, editing: bool = False) -> Iterator[None]:
+        if editing and self.playback:
+            raise InputError(None, "a playback changes nothing; use `forward` and `back`, or open the file itself")
+        with self._lock:
+            try:
+                yield
+            finally:
+                self._proofs.install()
+
+    def _check(self, cancel: Event | None, progress: Progress | None) -> None:
+        for declaration in self.declarations:
+            if declaration not in self.verdicts:
+                if progress:
+                    progress(f"checking {declaration.name}")
+                self._publish(self._replayed(declaration, not self.manual, cancel, progress))
+        if self._proofs.cautions is None:
+            self._publish(self._proofs._replace(cautions=self._proofs.recorded.checker.warnings()))
+
+    def _replayed(
+        self, declaration: Declaration, searching: bool, cancel: Event | None, progress: Progress | None
+    ) -> Proofs:
+        proofs, recorded, searched = self._proofs, self._proofs.recorded, False
+        if self.playback:
+            # A proof that was begun by hand is shown growing from its open root.
+            first = next(iter(recorded.steps_of(declaration, self.session.steps).values()), None)
+            searched = first is None or bool(first.path) or first.finish or first.action in ("reopen", "solver")
+            searching = False
+        steps = recorded.steps_of(declaration, self.steps)
+        replay = Replay(declaration, recorded.tactics(cancel, progress), steps, searched)
+        proofs = proofs._replace(stale={**proofs.stale, declaration: replay.stale})
+        return proofs.with_proof(declaration, replay.finished(searching), cancel)
+
+    def _commit(self, entry: Step | Forget, proofs: Proofs, cancel: Event | None, progress: Progress | None) -> None:
+        self._remember()
+        self._snapshots = {length: kept for length, kept in self._snapshots.items() if length <= len(self.session.done)}
+        self.session.record(entry)
+        was_checked = len(self.verdicts) == len(self.derivations)
+        self._publish(proofs)
+        if was_checked:
+            self._check(cancel, progress)
+
+    def _remember(self) -> None:
+        done = self.session.done
+        self._snapshots[len(done)] = (done[-1] if done else None, self._proofs)
+
+    def _publish(self, proofs: Proofs) -> None:
+        proofs.install()
+        self._proofs = proofs
+        self.on_change()
