@@ -14,11 +14,11 @@ import json, resource, sys
 resource.setrlimit(resource.RLIMIT_AS, (1 << 30, 1 << 30))
 resource.setrlimit(resource.RLIMIT_CPU, (60, 60))
 from hoare2.elaborate.loader import Loader
-from hoare2.syntax import decoding, diagnostics, limits
-sys.setrecursionlimit(limits.RECURSION)
+from hoare2.syntax import decoding, diagnostics
+from hoare2.threads import deeply
 for name, text in json.load(sys.stdin).items():
     try:
-        Loader().load_source(decoding.source_of("a.h2", text))
+        deeply(lambda: Loader().load_source(decoding.source_of("a.h2", text)))
         print(f"{name}: accepted")
     except diagnostics.InputError as error:
         print(f"{name}: {error.message}")
