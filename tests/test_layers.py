@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-TRUSTED = ["syntax", "logic", "elaborate", "readers", "kernel", "encoding", "solvers", "verdicts"]
+TRUSTED = ["syntax", "logic", "recheck", "elaborate", "readers", "kernel", "encoding", "solvers", "verdicts"]
 UNTRUSTED = ["printing", "semantics", "refutation", "search", "sessions", "report", "workspace", "views", "commands"]
 ENGINE = ["threads", *TRUSTED, *UNTRUSTED]
 LAYERS = [*(f"hoare2.{name}" for name in ENGINE), "hoare2", "hoare2_tui"]

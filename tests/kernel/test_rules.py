@@ -252,9 +252,9 @@ REFUSED = [
     (
         "Var; Sub-Trans Pi (k : real). same real; Sub-Prod",
         "let f (g :: Pi (ghost k : real). same real) : Pi (ghost k : real). rising = g",
-        "only one of the types has a ghost parameter",
+        "not one of this value",
     ),
-    ("Let Pi (ghost k : real). same real; App", "let f : same real = let g = half in g 1", "must be a ghost argument"),
+    ("Let Pi (ghost k : real). same real; App", "let f : same real = let g = half in g 1", "not one of this value"),
     ("Pure", "let f : real = positive 0", "App checks its arguments"),
     ("Pure", "let f : real = 1 + positive 0", "nested call"),
     ("Pure", "let f (b : bool) : real = if b then positive 0 else 0", "calls or annotations inside"),
@@ -325,8 +325,8 @@ def test_does_not_apply(derive, script, text, reason):
 def test_a_ghost_cannot_reach_the_result(checked):
     program = checked("let f : real -> real = fun k -> k").program
     ghostly = program.type("Pi (ghost k : real). same real")
-    with pytest.raises(Inapplicable, match="reaches the result"):
-        Derivation(root(program.lookup("f"))).apply("Sub", ghostly).premises[0].apply("Abs")
+    with pytest.raises(Inapplicable, match="not one of this value"):
+        Derivation(root(program.lookup("f"))).apply("Sub", ghostly)
 
 
 def test_assume_admits_and_never_proves(derive):

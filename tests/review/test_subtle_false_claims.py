@@ -210,30 +210,6 @@ def test_a_case_inside_a_dfuzz_function_keeps_to_its_own_arms(statuses):
     assert statuses(program, "a.fz") == {"pick": "verified"}
 
 
-DIVERGENT = """relate cap (n : real) : {u :: real | u<1> >= u<2>} =
-  expect NOISE (fun z -> exp z) ~ expect NOISE (fun z -> min n (exp z))
-lemma capped (n : real) : expect NOISE (fun z -> min n (exp z)) <= expect NOISE (fun z -> exp z)
-lemma bounded : exists (v : real). forall (n : real). expect NOISE (fun z -> min n (exp z)) <= v"""
-
-
-def test_a_claim_that_needs_an_infinite_expectation_to_be_finite_draws_a_warning(checked):
-    warnings = checked(DIVERGENT.replace("NOISE", "(lap 1 0)")).warnings()
-    assert "over `lap`, so `bounded` may be false" in warnings[-1].message
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        DIVERGENT.replace("NOISE", "(expmech 1 0 [0.5, 1.5] (fun b -> b))"),
-        "let good (x : real) : real = mean01 0 0 0 (lap 1 x)",
-        "val mean (m :: M real) : real\nlet good (x : real) : real = mean (lap 1 x)",
-    ],
-    ids=["finitely many outcomes", "a clamped mean", "the user's own `mean`"],
-)
-def test_no_other_expectation_draws_that_warning(checked, text):
-    assert checked(text).warnings() == []
-
-
 @pytest.mark.parametrize(
     "declarations",
     [

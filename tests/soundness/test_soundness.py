@@ -47,7 +47,7 @@ def test_no_verified_claim_is_refuted_by_running(prover):
 def test_a_checker_that_proves_anything_is_caught(prover, monkeypatch, kind, text):
     def prove(self, node, quick=False):
         proof = Derivation(node.goal)
-        proof.status = "proved"
+        object.__setattr__(proof, "status", "proved")
         return proof
 
     monkeypatch.setattr(Search, "auto", prove)

@@ -19,8 +19,9 @@ from hoare2.elaborate.shapes import (
     tuple_shape,
     variables_in,
 )
-from hoare2.logic.sorts import LIST, Constructor, Sort
+from hoare2.logic.sorts import LIST, Constructor, Sort, ghost_of
 from hoare2.logic.terms import BARE, LEFT, RIGHT, Term, app, make, var
+from hoare2.logic.types import erased_ghost
 from hoare2.syntax import habits
 from hoare2.syntax.diagnostics import InputError, counted, suggestion
 from hoare2.syntax.source import Span
@@ -209,12 +210,14 @@ def _applied(scope: Scope, tree: Tree, head: Tree, arguments: Sequence[Tree], wa
 
 def _ghost(scope: Scope, tree: Tree, shape: Shape) -> Build:
     if tree.kind == "name" and tree.data == "_":
-        return lambda side: make("ghost", (), settled(shape, tree.span), None, placed(tree.span, side))
+        return lambda side: erased_ghost(settled(shape, tree.span)).at(placed(tree.span, side))
     value, kept = scope.logic(tree, shape), not scope.one_run and scope.mode != LOGIC
 
     def build(side: int) -> Term:
         term = value(LEFT)
-        return make("ghost", (term,) if kept else (), settled(shape, tree.span), None, placed(tree.span, side))
+        return make(
+            "ghost", (term,) if kept else (), ghost_of(settled(shape, tree.span)), None, placed(tree.span, side)
+        )
 
     return build
 

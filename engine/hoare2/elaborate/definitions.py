@@ -9,7 +9,7 @@ from hoare2.elaborate.scope import CODE, DEF, LOGIC, Scope, in_both_runs
 from hoare2.elaborate.shapes import of_sort, settled
 from hoare2.elaborate.termination import recursion
 from hoare2.logic.binding import rewrite
-from hoare2.logic.sorts import BOOL, INT, Sort, arrow
+from hoare2.logic.sorts import BOOL, INT, Sort, arrow, ghost_of
 from hoare2.logic.terms import BARE, Declaration, Term, arm, implies, make, subterms, var
 from hoare2.logic.types import GHOST, RELATED
 from hoare2.syntax.diagnostics import InputError
@@ -97,9 +97,9 @@ def _of_a_def(binder: Binder) -> Binder:
 
 
 def _abstracted(binders: list[Binder], body: Term, sort: Sort, span: Span) -> Term:
-    for local, _, _, name in reversed(binders):
+    for local, _, mode, name in reversed(binders):
         variable = var(local.name, settled(local.shape, name.span), span=name.span)
-        sort = arrow(variable.sort, sort)
+        sort = arrow(ghost_of(variable.sort) if mode == GHOST else variable.sort, sort)
         body = make("fun", (arm(variable, body),), sort, None, span)
     return body
 

@@ -6,11 +6,11 @@ from collections.abc import Iterator, Sequence
 
 from hoare2.elaborate import assertions, calls, operators
 from hoare2.elaborate.annotations import ascription
-from hoare2.elaborate.coverage import missing
 from hoare2.elaborate.patterns import Pattern, as_pattern, assembled, structure
 from hoare2.elaborate.scope import LOGIC, Build, Form, Scope, placed
 from hoare2.elaborate.shapes import GHOST_ARROW, Shape, of_sort, settled
 from hoare2.logic.binding import names
+from hoare2.logic.coverage import missing
 from hoare2.logic.patterns import irrefutable
 from hoare2.logic.sorts import BOOL
 from hoare2.logic.terms import Term, arm, if_, make, var

@@ -6,14 +6,14 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from hoare2.elaborate.annotations import ascribed, read_annotation
-from hoare2.elaborate.coverage import missing
 from hoare2.elaborate.relational import distinct
 from hoare2.elaborate.scope import CODE, LOGIC, Build, Local, Scope, placed, storable
 from hoare2.elaborate.shapes import Shape, of_sort, settled, tuple_shape, unknown_number
+from hoare2.logic.coverage import missing
 from hoare2.logic.patterns import irrefutable
 from hoare2.logic.sorts import BOOL, CONS, INT, LIST, NAT, NIL, NUMBERS, REAL, Constructor
-from hoare2.logic.terms import Term, arm, make, number, var
-from hoare2.logic.types import is_simple
+from hoare2.logic.terms import Term, arm, instances, make, number, var
+from hoare2.logic.types import is_simple, meaning
 from hoare2.syntax.diagnostics import InputError, counted, suggestion
 from hoare2.syntax.source import Span
 from hoare2.syntax.trees import Tree
@@ -39,21 +39,25 @@ def as_pattern(tree: Tree) -> Tree:
 class Pattern:
     """Reading one binds its variables in the scope.
 
-    An annotation that promises something becomes `let p = (_1 : T) in`, around the body.
+    An annotation that promises something becomes `let p = (_1 : T) in`, around the body. On a ghost, it
+    becomes a `have`.
     """
 
     def __init__(self, scope: Scope, tree: Tree, shape: Shape, in_match: bool = False, ghost: bool = False) -> None:
         self._scope, self._in_match, self._ghost, self._span = scope, in_match, ghost, tree.span
         self._names: list[tuple[Tree, Local]] = []
         self._lets: list[tuple[Term, Term]] = []
+        self._haves: list[tuple[Term, Span]] = []
         self._build = self._read(tree, shape)
         distinct(name for name, _ in self._names)
         for name, local in self._names:
             scope.bind(name.data, local)
 
     def arm(self, side: int, body: Term) -> Term:
-        self._lets = []
+        self._lets, self._haves = [], []
         pattern = self._build(side)
+        for formula, span in self._haves:
+            body = make("have", (formula, body), body.sort, None, span)
         for inner, value in self._lets:
             body = make("let", (value, arm(inner, body)), body.sort, None, value.span)
         if not self._in_match:
@@ -141,13 +145,15 @@ class Pattern:
         type_ = read_annotation(self._scope, tree.args[1])
         self._scope.inference.unify(type_.shape, shape, tree.span, _SUBJECT)
         inner = self._read(tree.args[0], shape)
-        if self._scope.mode != CODE or self._ghost:
-            return inner
-        name = self._scope.reserve("_")
+        checked = self._scope.mode == CODE
+        name = self._scope.reserve("_") if checked and not self._ghost else ""
 
         def build(side: int) -> Term:
             pattern = inner(side)
-            if is_simple(type_.build()):
+            if is_simple(type_.build()) or not checked:
+                return pattern
+            if self._ghost:
+                self._haves.append((meaning(type_.build(), *instances(pattern)), tree.span))
                 return pattern
             require_total(pattern, tree.span)
             whole = var(name, pattern.sort, span=tree.span)

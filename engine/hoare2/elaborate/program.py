@@ -17,6 +17,7 @@ from hoare2.elaborate.shapes import Shape, of_sort
 from hoare2.logic.sorts import BOOL, Sort
 from hoare2.logic.terms import BARE, Declaration, Term
 from hoare2.logic.types import Type
+from hoare2.recheck import terms as recheck
 from hoare2.syntax import limits
 from hoare2.syntax.decoding import source_of
 from hoare2.syntax.diagnostics import InputError, counted
@@ -142,6 +143,10 @@ class Program:
 
     def _enter(self, found: Global) -> None:
         declaration = found.declaration
+        try:
+            recheck.declaration(declaration)
+        except recheck.IllFormed as fault:
+            raise InputError(declaration.span, f"`{declaration.name}` is not well formed: {fault}") from None
         self.namespace.values.declare(declaration.name, found, declaration.span)
         self.declarations.append(declaration)
         self.everything.append(declaration)

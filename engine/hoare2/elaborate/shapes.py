@@ -6,8 +6,9 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from hoare2.elaborate.numbers import LADDER
-from hoare2.logic.sorts import INT, LIST, NAT, REAL, UNIT, Datatype, Sort, tuple_type
+from hoare2.logic.sorts import ERASED, INT, LIST, NAT, REAL, UNIT, Datatype, Sort, arrow, ghost_of, tuple_type
 from hoare2.logic.types import GHOST, Type
+from hoare2.recheck.defaults import DEFAULTED, depends_on_default
 from hoare2.syntax import limits
 from hoare2.syntax.diagnostics import InputError
 from hoare2.syntax.source import Span
@@ -80,6 +81,8 @@ class Flow(NamedTuple):
 def of_sort(sort: Sort, instance: Mapping[str, Shape] | None = None) -> Shape:
     if instance and sort.is_variable:
         return instance[str(sort.head)]
+    if sort.head == "->" and sort.args[0].head is ERASED:
+        return Shape(GHOST_ARROW, *[of_sort(arg.unerased, instance) for arg in sort.args])
     return Shape(sort.head, *[of_sort(arg, instance) for arg in sort.args])
 
 
@@ -124,14 +127,24 @@ def settled(shape: Shape, span: Span) -> Sort:
             shape.size += sum(arg.root.size for arg in shape.args)
             if shape.size > limits.TYPE_SIZE:
                 raise limits.too_large(span)
-            shape.sort = Sort("->" if shape.head == GHOST_ARROW else shape.head, args)
+            shape.sort = _built(shape.head, args)
     return shape.sort
+
+
+def _built(head: str | Datatype, args: tuple[Sort, ...]) -> Sort:
+    return arrow(ghost_of(args[0]), args[1]) if head == GHOST_ARROW else Sort(head, args)
+
+
+def _sketch(shape: Shape) -> Sort:
+    """The sort as far as the text settles it."""
+    shape = shape.root
+    return DEFAULTED if shape.head is None else _built(shape.head, tuple([_sketch(arg) for arg in shape.args]))
 
 
 def require_domains(shape: Shape, span: Span) -> None:
     """An assertion about all of a function's arguments must not be left to a default, `nat` or `unit`."""
-    domains = (part.args[0] for part in shape.parts() if part.head in ("->", GHOST_ARROW))
-    if any(part.head is None for domain in domains for part in domain.parts()):
+    settled(shape, span)
+    if depends_on_default(_sketch(shape)):
         advice = "write it, as in `fun (x : real) -> ...`"
         raise InputError(span, f"what this says depends on a function's argument type, which nothing settles; {advice}")
 

@@ -8,8 +8,8 @@ from functools import lru_cache
 from hoare2.encoding.normal import Normalizer
 from hoare2.encoding.quantifiers import survey
 from hoare2.logic.promises import statement
-from hoare2.logic.sorts import Sort
-from hoare2.logic.terms import Declaration, Reference, Term, conjuncts
+from hoare2.logic.sorts import Datatype, Sort
+from hoare2.logic.terms import Declaration, Reference, Term, conjuncts, subterms
 
 
 @lru_cache(maxsize=1 << 11)
@@ -53,3 +53,10 @@ def _matching(subject: Reference, other: Reference, instance: dict[str, Sort]) -
     extended = dict(instance)
     fits = all(mine.match(theirs, extended) for mine, theirs in zip(subject.sorts, other.sorts, strict=True))
     return extended if fits and extended != instance else None
+
+
+def abstract_types(terms: Iterable[Term]) -> set[Datatype]:
+    sorts = list({term.sort for term in subterms(*terms)})
+    for sort in sorts:
+        sorts += sort.args
+    return {sort.head for sort in sorts if isinstance(sort.head, Datatype) and not sort.constructors}

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 from hoare2.logic.binding import canonical, names
 from hoare2.logic.terms import Term, make
+from hoare2.logic.types import TYPES
 
 CLOSURES = frozenset(("fun", "forall", "holds", "mlet", "clet", "munit", "cunit", "ghost", "fix"))
-_NOT_VALUES = frozenset(("arm", "simple", "refine", "pi", "M", "C", "product", "list"))
+_NOT_VALUES = frozenset(("arm", *TYPES))
 
 
 class Closure(NamedTuple):

@@ -89,6 +89,7 @@ def cheap_queries(problem: Problem) -> Iterator[Query]:
 
 def costly_queries(problem: Problem) -> Iterator[Query]:
     theory = problem.theory(depth=2, statements=True)
+    theory.state_about_types()
     theory.instantiate(matching=True)
     theory.quantify()
     yield query(theory)

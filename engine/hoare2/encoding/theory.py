@@ -10,16 +10,32 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 
-from hoare2.encoding.background import relevant, stated
+from hoare2.encoding.background import abstract_types, relevant, stated
 from hoare2.encoding.instances import GroundTerms
 from hoare2.encoding.laws import Law, call_laws, list_laws, power_laws
 from hoare2.encoding.normal import Normalizer, instantiate
-from hoare2.encoding.operators import NOUGHT, compare, disjoin, same
+from hoare2.encoding.operators import NOUGHT, compare, disjoin, linear, numeral, operate, same
 from hoare2.encoding.quantifiers import ASSERTED, DENIED, natively, prenex, survey
 from hoare2.encoding.sequents import GOAL, Source
 from hoare2.kernel.goals import Context
-from hoare2.logic.sorts import NAT
-from hoare2.logic.terms import TRUE, Declaration, Reference, Term, app, implies, negate, spine, var
+from hoare2.logic.binding import names
+from hoare2.logic.sorts import NAT, NUMBERS, REAL
+from hoare2.logic.terms import (
+    TRUE,
+    Declaration,
+    Reference,
+    Term,
+    Variable,
+    app,
+    implies,
+    mentioned,
+    negate,
+    primitive,
+    spine,
+    subterms,
+    var,
+)
+from hoare2.logic.types import TYPES
 
 Usable = Callable[[Declaration], bool]
 Universal = tuple[Term, Term, Source]
@@ -28,6 +44,8 @@ Universal = tuple[Term, Term, Source]
 _MOST_UNFOLDINGS = 600
 _MOST_INSTANCES = 600
 _MOST_STATEMENTS = 200
+_MOST_NUMBERS = 60
+_FAR = 10**6
 
 
 class Theory:
@@ -49,6 +67,8 @@ class Theory:
         self._universals: dict[Term, Source | None] = {}
         """Each with the source of its truth; None if it may as well be false."""
         self._functions: list[Term] = []
+        self._expectations: list[Term] = []
+        """The atoms `integrable m f` that have yet to get their laws."""
         self._witnesses = self._unfoldings = self._instances = 0
         self._needs_lifting = False
 
@@ -94,7 +114,34 @@ class Theory:
             if known < (known := sum(map(len, self._present.values()))):
                 for reference in list(relevant(self._background, self._present, self._normal)):
                     self.state(reference)
+            if self._expectations and not self._pending:
+                self._bound_expectations()
         return grown
+
+    def _bound_expectations(self) -> None:
+        """The limit is a new constant, far above every number in sight. There is one, as those are finitely many."""
+        from hoare2.encoding.finiteness import plainly_finite, reasons
+
+        atoms, self._expectations, limit = self._expectations, [], self._witness(var("limit", REAL))
+        if doubtful := [atom for atom in atoms if not plainly_finite(atom, self._normal)]:
+            for function in (functions := mentioned(*doubtful)):  # no type says that a function is bounded
+                if function.kind == "let" and function not in self._asked:
+                    self._asked[function] = 1
+                    functions += function.uses
+            for number in _numbers([*self.assertions, *self._universals]):
+                for weight in (_FAR, -_FAR):
+                    self.add(compare("<=", linear([(weight, number)], REAL), limit), self._depth)
+        for atom in atoms:
+            for law in reasons(atom, list(self._seen), limit, self._normal) if atom in doubtful else (atom,):
+                self.add(law, self._depth - 1)
+
+    def state_about_types(self) -> None:
+        """Parameters and axioms that share no name with the query may still say how many values its types have."""
+        present = abstract_types(self.assertions)
+        for declaration in self._background if present else ():
+            if not declaration.variables and present & abstract_types([declaration.claim]):
+                self.state(declaration.reference().data)
+        self.close()
 
     def instantiate(self, generous: bool = False, matching: bool = False) -> bool:
         """One round: every universal formula, and every `fun`, at the terms that are there now.
@@ -117,8 +164,8 @@ class Theory:
     def pursue(self) -> bool:
         """Two rounds for the facts and the parameters' refinements alone, starting from the goal's terms."""
         near = [formula for formula, source in self.assertions.items() if source == GOAL]
-        mentioned = {atom for formula in near for atom, _ in survey(formula).atoms}
-        near += [formula for formula in self.assertions if formula.op == "=" and formula.args[0] in mentioned]
+        named = {atom for formula in near for atom, _ in survey(formula).atoms}
+        near += [formula for formula in self.assertions if formula.op == "=" and formula.args[0] in named]
         universals = [u for u in self._worthwhile() if isinstance(u[2], str) or u[2].kind == "param"]
         for _ in range(2 if universals else 0):
             atoms = dict.fromkeys(atom for formula in near for atom, _ in survey(formula).atoms)
@@ -182,6 +229,8 @@ class Theory:
             self._follow(power_laws(atom), level, self._depth)
         elif atom.op == "holds" and atom.args[0].op == "list":
             self._follow(list_laws(atom, self._normal), level, self._depth)
+        elif primitive(atom) == "integrable" and len(atom.args) == 3:
+            self._expectations.append(atom)
         elif (head := spine(atom)[0]).op == "global":
             self._call(atom, head.data.declaration, level)
 
@@ -221,6 +270,15 @@ class Theory:
             elif self._unfoldings < _MOST_UNFOLDINGS and (free or level <= depth):
                 self._unfoldings += unfolds
                 self.add(formula, level + (not free), source)
+
+
+def _numbers(formulas: list[Term]) -> list[Term]:
+    """The numbers, other than sums and choices, that the formulas name outside the reach of their binders."""
+    terms, free = list(subterms(*formulas)), frozenset[Variable]().union(*(formula.free for formula in formulas))
+    local = names(*(term.args[0] for term in terms if term.op == "arm"))
+    found = [t for t in terms if t.sort in NUMBERS and t.op not in ("+", "ite", "arm", *TYPES) and t.free <= free]
+    found = [term for term in found if local.isdisjoint(names(term))][:_MOST_NUMBERS]
+    return [numeral(1, REAL), *(operate("real", [t], REAL) or t if t.sort != REAL else t for t in found)]
 
 
 def _is_statement(source: Source) -> bool:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from hoare2.kernel.arms import alike, arm_label, bind_pattern, enter_both, enter_one
 from hoare2.kernel.calls import conversions, shared_call, type_of
+from hoare2.kernel.checks import alone, inside
 from hoare2.kernel.goals import Context, Typing
 from hoare2.kernel.rule import Premises, require, rule, typing
 from hoare2.kernel.synchronous import as_bind, both, expected, nothing_nested
@@ -30,13 +31,15 @@ def _converted(goal: Typing, side: int, value: Term) -> Premises:
 def _branches(goal: Typing, op: str, side: int) -> Premises:
     block = program_of(goal, side)
     require(block.op == op, f"the program of run {side} is not {'`let`' if op == 'let' else '`if` or `match`'}")
+    require(block.args[0].op != "ghost", "a ghost has no value to bind; ARed inline puts it in place")
     nothing_nested(goal)
     if goal.left.op == goal.right.op == "let":
         require(not shared_call(goal.context, goal.left.args[0], goal.right.args[0]), "both runs make this call")
-    return _converted(goal, side, block.args[0]) + [
+    arms: Premises = [
         continuing(goal, side, *enter_one(goal.context, block, i, side), arm_label(block, i) if op == "match" else "")
         for i in range(len(block.args) - 1)
     ]
+    return _converted(goal, side, block.args[0]) + arms + alone(goal, block.args[0], side)
 
 
 @rule("ACase", ASYNCHRONOUS)
@@ -60,7 +63,7 @@ def case_both(goal: Typing) -> Premises:
                 context, one = enter_one(goal.context, left, i, LEFT)
                 context, two = enter_one(context, right, j, RIGHT)
             premises.append(typing(goal, context, one, two, f"{arm_label(left, i)} ~ {arm_label(right, j)}"))
-    return premises
+    return premises + inside(goal, left.args[0], right.args[0])
 
 
 @rule("ACaseLeft", ASYNCHRONOUS)
@@ -113,7 +116,8 @@ def _draw(goal: Typing, side: int) -> Premises:
     nothing_nested(goal)
     draw, rest = as_bind(program_of(goal, side)).args
     pattern, body = avoiding(rest, goal.context.variables).args
-    return [*_converted(goal, side, draw), continuing(goal, side, bind_pattern(goal.context, pattern, None), body)]
+    after = continuing(goal, side, bind_pattern(goal.context, pattern, None), body)
+    return [*_converted(goal, side, draw), after, *alone(goal, draw, side)]
 
 
 @rule("ABindLeft", ASYNCHRONOUS)

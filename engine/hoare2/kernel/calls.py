@@ -28,7 +28,10 @@ def name_of(head: Term) -> str:
 
 
 def type_of(context: Context, left: Term, right: Term) -> Type | None:
-    """The type of a name, or tuple of names, that both programs are. A declaration knows its own type only so."""
+    """The type of a name, a tuple of names or a part of one, that both programs are.
+
+    A declaration knows its own type only so.
+    """
     if left.op != right.op or left.data != right.data:
         return None
     if left.op == "var":
@@ -36,6 +39,8 @@ def type_of(context: Context, left: Term, right: Term) -> Type | None:
     if left.op == "con" and left.sort.is_tuple:
         parts = [type_ for pair in zip(left.args, right.args, strict=True) if (type_ := type_of(context, *pair))]
         return product(*parts) if 0 < len(parts) == len(left.args) else None
+    if left.op == "field" and (whole := type_of(context, left.args[0], right.args[0])):
+        return shape(whole).args[left.data[1]] if shape(whole).op == "product" else simple(left.sort)
     if left.op != "global":
         return None
     return _domains(claim_of(left.data)) if left.data.declaration.kind == "def" else claim_of(left.data)
@@ -46,7 +51,7 @@ def _domains(claim: Type) -> Type:
     if claim.op != "pi":
         return simple(claim.sort)
     variable, result = claim.args[1].args
-    return pi(variable, claim.args[0], _domains(result))
+    return pi(variable, claim.args[0], _domains(result), claim.data)
 
 
 def call(goal: Typing) -> tuple[Premises, Type]:
@@ -64,7 +69,6 @@ def call(goal: Typing) -> tuple[Premises, Type]:
         role = f"the argument `{name}` of `{function}`"
         one, two = context.values(left, right)
         if type_.data == GHOST:
-            require(left.op == right.op == "ghost", f"{role} must be a ghost argument")
             if left.args:
                 one = two = context.tidy(project(left.args[0], LEFT))
                 fits = meaning(domain, one, two)

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 
 from hoare2.logic.binding import project, substitute
 from hoare2.logic.sorts import Sort
-from hoare2.logic.terms import LEFT, RIGHT, TRUE, Declaration, Term, conjuncts, instances, var
+from hoare2.logic.terms import LEFT, RIGHT, TRUE, Declaration, Term, conjuncts, instances
 from hoare2.logic.types import Type, meaning
 from hoare2.syntax.source import Span
 
@@ -50,13 +50,6 @@ class Context(NamedTuple):
     @property
     def sorts(self) -> dict[str, Sort]:
         return {name: binding.variable.sort for name, binding in self.variables.items()}
-
-    def covers(self, term: Term) -> bool:
-        """Whether each free variable of the term is one of these, at its own sort."""
-        own = {
-            v: var(v.name, self.variables[v.name].variable.sort, v.side) for v in term.free if v.name in self.variables
-        }
-        return len(own) == len(term.free) and substitute(term, own) is term
 
     def tidy(self, term: Term) -> Term:
         """The same term, with one spelling for each variable that is equal in both runs."""

@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 from hoare2.kernel.calls import busy, conversions, shared_call
+from hoare2.kernel.checks import inside, of_one_run
 from hoare2.kernel.goals import ASSUMED, Context, Goal, Obligation, Subtyping, Typing
 from hoare2.kernel.recursion import LOGIC
-from hoare2.kernel.rule import Inapplicable, Premises, obligation, require, rule, typing
+from hoare2.kernel.rule import ASSERTION, LEMMA, TERMS, Inapplicable, Premises, obligation, require, rule, typing
 from hoare2.kernel.synchronous import nothing_nested
 from hoare2.logic.binding import applied, project
-from hoare2.logic.positions import BLOCKS
+from hoare2.logic.positions import BLOCKS, DELAYED
 from hoare2.logic.promises import statement
-from hoare2.logic.terms import FALSE, LEFT, RIGHT, RUNS, Declaration, Term, conjoin, conjuncts, negate
+from hoare2.logic.terms import FALSE, LEFT, RIGHT, RUNS, Declaration, Term, conjuncts, negate
 from hoare2.logic.types import meaning
 
 HINT = "hint"
 _ANY = (Typing, Subtyping, Obligation)
-_DELAYED = ("fun", "mlet", "clet", "munit", "cunit")
 
 
 @rule("Pure", LOGIC)
@@ -30,13 +30,14 @@ def pure(goal: Typing) -> Premises:
     nothing_nested(goal)
     require(not shared_call(context, left, right), "both runs make this call; App checks its arguments")
     for program in (left, right):
-        inner = program.op in (*BLOCKS, "as") or (left.op in _DELAYED and right.op in _DELAYED)
+        inner = program.op in (*BLOCKS, "as") or (left.op in DELAYED and right.op in DELAYED)
         require(
             not (inner and busy(context, program)), "there are calls or annotations inside, which other rules check"
         )
     formula = meaning(goal.type, *context.values(left, right))
     why = f"{goal.role} must satisfy its refinement"
-    return conversions(goal, left, right) + obligation(context, formula, goal.span, "refinement", why)
+    premises = conversions(goal, left, right) + obligation(context, formula, goal.span, "refinement", why)
+    return premises + inside(goal, left, right)
 
 
 @rule("Absurd", LOGIC, Typing, Subtyping)
@@ -74,16 +75,15 @@ def _cut(goal: Goal, op: str, formula: Term | None, label: str, why: str) -> Pre
     if formula is None:
         hint, goal, alone = _written(goal, op)
         # Where one run alone gets to an assertion, only the parts that speak of that run are meant.
-        readings = conjuncts(hint.args[0])
-        mine = (p for p in readings if all(v.side == alone or v.name in goal.context.equal for v in p.free))
-        formula, span = conjoin(*(mine if alone else readings)), hint.span or span
+        formula = of_one_run(goal.context, hint.args[0], alone) if alone else hint.args[0]
+        span = hint.span or span
     return [
         *obligation(goal.context, formula, span, label, why),
         _knowing(goal, goal.context.assume(formula, f"`{op}`")),
     ]
 
 
-@rule("Have", HINT, *_ANY)
+@rule("Have", HINT, *_ANY, takes=(ASSERTION,))
 def have(goal: Goal, formula: Term | None = None) -> Premises:
     """Prove an assertion, then use it.
 
@@ -95,7 +95,7 @@ def have(goal: Goal, formula: Term | None = None) -> Premises:
     return _cut(goal, "have", formula, "have", "`have` asks for this to be proved before it is used")
 
 
-@rule("Assume", HINT, *_ANY)
+@rule("Assume", HINT, *_ANY, takes=(ASSERTION,))
 def assume(goal: Goal, formula: Term | None = None) -> Premises:
     """Take an assertion unproved. The declaration is then at best admitted.
 
@@ -120,7 +120,7 @@ def _instance(goal: Goal, formula: Term, arguments: tuple[Term, ...], reason: st
     return [_knowing(goal, context)]
 
 
-@rule("Use", HINT, *_ANY)
+@rule("Use", HINT, *_ANY, takes=(LEMMA, TERMS))
 def use(goal: Goal, lemma: Term | None = None, *arguments: Term) -> Premises:
     """Use an instance of an earlier lemma or axiom.
 
@@ -138,7 +138,7 @@ def use(goal: Goal, lemma: Term | None = None, *arguments: Term) -> Premises:
     return _instance(goal, statement(lemma.data), arguments, f"`use {declaration.name}`")
 
 
-@rule("Instantiate", HINT, *_ANY)
+@rule("Instantiate", HINT, *_ANY, takes=(ASSERTION, TERMS))
 def instantiate(goal: Goal, fact: Term | None = None, *arguments: Term) -> Premises:
     """Use an instance of a universal fact of the context, or of a parameter's refinement.
 
@@ -156,7 +156,7 @@ def instantiate(goal: Goal, fact: Term | None = None, *arguments: Term) -> Premi
     return _instance(goal, fact, arguments, "`instantiate`")
 
 
-@rule("Split", HINT, *_ANY)
+@rule("Split", HINT, *_ANY, takes=(ASSERTION,))
 def split(goal: Goal, formula: Term | None = None) -> Premises:
     """Take the two cases of an assertion.
 
@@ -171,7 +171,7 @@ def split(goal: Goal, formula: Term | None = None) -> Premises:
     return [_knowing(goal, goal.context.assume(case, "`split`"), label) for label, case in cases.items()]
 
 
-@rule("Unfold", HINT, *_ANY)
+@rule("Unfold", HINT, *_ANY, takes=(Declaration, int))
 def unfold(goal: Goal, name: Declaration | None = None, depth: int = 1) -> Premises:
     """Let the solvers see the body of an earlier `let` or `def`, to this depth of recursion.
 
@@ -186,7 +186,7 @@ def unfold(goal: Goal, name: Declaration | None = None, depth: int = 1) -> Premi
     return [_knowing(goal, goal.context._replace(unfolding=(*goal.context.unfolding, (name, depth))))]
 
 
-@rule("Hide", HINT, *_ANY)
+@rule("Hide", HINT, *_ANY, takes=(str,))
 def hide(goal: Goal, name: str | None = None) -> Premises:
     """Keep a fact, or all that is known of a declaration, from the solvers.
 

@@ -171,7 +171,7 @@ def introduction(goal: Obligation) -> Premises:
     return [_case(goal, context, body, "statement")]
 
 
-@rule("Induction", LOGIC, Obligation)
+@rule("Induction", LOGIC, Obligation, takes=(str,))
 def induction(goal: Obligation, on: str | None = None) -> Premises:
     """Induction on a variable's datatype or `nat`, or along the recursion of a `def` that the goal calls.
 

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from hoare2.kernel.asynchronous import continuing, program_of
+from hoare2.kernel.checks import among
 from hoare2.kernel.goals import Typing
 from hoare2.kernel.rule import Inapplicable, Premises, require, rule
 from hoare2.logic.binding import avoiding, names, project, substitute
 from hoare2.logic.declarations import code_of
 from hoare2.logic.patterns import disjoint
 from hoare2.logic.positions import BLOCKS, HINTS, replace, strict
-from hoare2.logic.terms import LEFT, RIGHT, RUNS, Term, Variable, app, arm, make, spine
+from hoare2.logic.terms import BARE, LEFT, RIGHT, RUNS, Term, Variable, app, arm, field, make, spine, subterms
 
 REDUCTION = "reduction"
 
@@ -34,14 +35,18 @@ def _inline(term: Term) -> Term | None:
     match term:
         case Term("let", (value, Term("arm", (Term("var") as x, body)))):
             # Annotations speak of x₁ and x₂. They are checked, so any reading of them is sound.
-            written = value.args[0] if value.op == "ghost" and value.args else value
+            if value.op == "ghost" and not value.args:
+                return None if x.data.name in names(body) else body
+            written = value.args[0] if value.op == "ghost" else value
             readings = {Variable(x.data.name, side): project(written, side) for side in RUNS}
-            return substitute(body, {x.data: value, **readings})
+            return substitute(body, {x.data: written, **readings})
     return None
 
 
 def _branch(term: Term) -> Term | None:
-    """A `match` on a known constructor or literal is its first arm that fits."""
+    """A `match` on a known constructor or literal is its first arm that fits, and `fst (a, b)` is `a`."""
+    if term.op == "field" and term.args[0].op == "con":
+        return field(term.args[0], *term.data)
 
     def parts(pattern: Term, value: Term) -> list[tuple[Term, Term]] | None:
         if pattern.op == "var":
@@ -74,7 +79,7 @@ def _monad(term: Term) -> Term | None:
         x, middle = avoiding(first.args[1], names(rest)).args
         return make(term.op, (first.args[0], arm(x, term.with_args((middle, rest)))), term.sort, None, first.span)
     returned = body.op == unit and first.sort == term.sort and project(body.args[0], LEFT) is project(pattern, LEFT)
-    return first if returned and body.args[0].op == pattern.op else None
+    return first if returned and not any(part.op in ("as", *HINTS) for part in subterms(body)) else None
 
 
 def _float(term: Term) -> Term | None:
@@ -96,8 +101,8 @@ def _erase(term: Term) -> Term | None:
     return term.args[0] if term.op == "as" else term.args[1] if term.data == "trust" else None
 
 
-def reduce(goal: Typing, side: int, law: str) -> Term | None:
-    """One step of one law, at the outermost place that is sure to be evaluated."""
+def _redex(goal: Typing, side: int, law: str) -> tuple[Term, Term] | None:
+    """The outermost place that is sure to be evaluated and where the law applies, and the program after the step."""
 
     def unfold(term: Term) -> Term | None:
         head, *arguments = spine(term)
@@ -109,8 +114,22 @@ def reduce(goal: Typing, side: int, law: str) -> Term | None:
     program, step = program_of(goal, side), unfold if law == "unfold" else _STEPS[law]
     for path, term in sorted(strict(program), key=lambda found: found[0]):
         if (reduced := step(term)) is not None:
-            return replace(program, path, reduced)
+            return term, replace(program, path, reduced)
     return None
+
+
+def reduces(goal: Typing, side: int, law: str) -> bool:
+    return _redex(goal, side, law) is not None
+
+
+def _dropped(law: str, redex: Term) -> tuple[Term, ...]:
+    """What a step leaves behind. A function or a computation is checked where it is used, if it is."""
+    if law == "inline":
+        value, (x, body) = redex.args[0], redex.args[1].args
+        return () if value.sort.holds("->", "M", "C") and x.data in project(body, BARE).free else (value,)
+    if law == "branch" and redex.op == "field":
+        return tuple(part for index, part in enumerate(redex.args[0].args) if index != redex.data[1])
+    return (redex,) if law == "erase" and redex.op == "as" else ()
 
 
 _STEPS: dict[str, Callable[[Term], Term | None]] = {
@@ -124,15 +143,19 @@ _STEPS: dict[str, Callable[[Term], Term | None]] = {
 LAWS = (*_STEPS, "unfold")
 
 
-def _reduced(goal: Typing, side: int, law: str | None) -> Typing:
+def _reduced(goal: Typing, sides: tuple[int, ...], law: str | None) -> Premises:
     require(law is None or law in LAWS, f"`{law}` is no law; the laws are {', '.join(LAWS)}")
-    for name in (law,) if law else LAWS:
-        if (program := reduce(goal, side, name)) is not None:
-            return continuing(goal, side, goal.context, program)
-    raise Inapplicable(f"the program of run {side} has nothing to reduce" + (f" by `{law}`" if law else ""))
+    after, dropped = goal, dict[int, tuple[Term, ...]]()
+    for side in sides:
+        steps = ((name, found) for name in ((law,) if law else LAWS) if (found := _redex(goal, side, name)))
+        if (step := next(steps, None)) is None:
+            raise Inapplicable(f"the program of run {side} has nothing to reduce" + (f" by `{law}`" if law else ""))
+        name, (redex, program) = step
+        after, dropped[side] = continuing(after, side, goal.context, program), _dropped(name, redex)
+    return [after, *among(goal, dropped.get(LEFT, ()), dropped.get(RIGHT, ()))]
 
 
-@rule("ARed", REDUCTION)
+@rule("ARed", REDUCTION, takes=(str,))
 def reduce_both(goal: Typing, law: str | None = None) -> Premises:
     """Both programs take a step: beta, branch, monad, inline, float, erase or unfold.
 
@@ -142,10 +165,10 @@ def reduce_both(goal: Typing, law: str | None = None) -> Premises:
     ---
     G ⊢ e1 ~ e2 :: T
     """
-    return [_reduced(_reduced(goal, RIGHT, law), LEFT, law)]
+    return _reduced(goal, (RIGHT, LEFT), law)
 
 
-@rule("ARedLeft", REDUCTION)
+@rule("ARedLeft", REDUCTION, takes=(str,))
 def reduce_left(goal: Typing, law: str | None = None) -> Premises:
     """The program of run 1 takes a step.
 
@@ -154,10 +177,10 @@ def reduce_left(goal: Typing, law: str | None = None) -> Premises:
     ---
     G ⊢ e1 ~ e2 :: T
     """
-    return [_reduced(goal, LEFT, law)]
+    return _reduced(goal, (LEFT,), law)
 
 
-@rule("ARedRight", REDUCTION)
+@rule("ARedRight", REDUCTION, takes=(str,))
 def reduce_right(goal: Typing, law: str | None = None) -> Premises:
     """The program of run 2 takes a step.
 
@@ -166,4 +189,4 @@ def reduce_right(goal: Typing, law: str | None = None) -> Premises:
     ---
     G ⊢ e1 ~ e2 :: T
     """
-    return [_reduced(goal, RIGHT, law)]
+    return _reduced(goal, (RIGHT,), law)

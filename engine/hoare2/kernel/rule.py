@@ -14,6 +14,10 @@ Premises = list[Goal]
 Function = TypeVar("Function", bound=Callable[..., Premises])
 
 
+TYPE, ASSERTION, VALUE, LEMMA, TERMS = "a type", "an assertion", "a term", "a lemma", "terms"
+"""The kinds of term that a rule can take. TERMS are any number, in which a bare name is read in each run."""
+
+
 class Inapplicable(Exception):
     """The reason why a rule does not apply to a goal."""
 
@@ -29,6 +33,7 @@ class Rule(NamedTuple):
     group: str
     concludes: tuple[type, ...]
     premises: Callable[..., Premises]
+    takes: tuple[str | type, ...]
 
     @property
     def figure(self) -> Figure:
@@ -41,9 +46,9 @@ class Rule(NamedTuple):
 RULES: dict[str, Rule] = {}
 
 
-def rule(name: str, group: str, *concludes: type) -> Callable[[Function], Function]:
+def rule(name: str, group: str, *concludes: type, takes: tuple[str | type, ...] = ()) -> Callable[[Function], Function]:
     def register(function: Function) -> Function:
-        RULES[name] = Rule(name, group, concludes or (Typing,), function)
+        RULES[name] = Rule(name, group, concludes or (Typing,), function, takes)
         return function
 
     return register

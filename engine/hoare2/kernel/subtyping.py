@@ -3,8 +3,17 @@
 from __future__ import annotations
 
 from hoare2.kernel.calls import Agreement, agreeing
-from hoare2.kernel.goals import Subtyping, Typing
-from hoare2.kernel.rule import Inapplicable, Premises, obligation, require, rule, subtyping, typing
+from hoare2.kernel.goals import Subtyping, Typing, equates
+from hoare2.kernel.rule import (
+    TYPE,
+    Inapplicable,
+    Premises,
+    obligation,
+    require,
+    rule,
+    subtyping,
+    typing,
+)
 from hoare2.kernel.synchronous import nothing_nested, of_sort, within
 from hoare2.logic.binding import canonical, fresh, given
 from hoare2.logic.promises import parameters
@@ -15,7 +24,7 @@ from hoare2.logic.types import EQUAL, GHOST, RELATED, Type, erased_ghost, is_sim
 SUBTYPING = "subtyping"
 
 
-@rule("Sub", SUBTYPING)
+@rule("Sub", SUBTYPING, takes=(TYPE,))
 def subsumption(goal: Typing, type_: Type | None = None) -> Premises:
     """A program has every supertype of a type that it has. `(e : S)` gives the `S`. Under LetRecSN,
     Abs takes the function's parameters first.
@@ -30,10 +39,11 @@ def subsumption(goal: Typing, type_: Type | None = None) -> Premises:
     inductive = declaration.recursion in ("structural", "measure")
     opened = len(goal.context.variables) >= len(parameters(declaration.body))
     require(opened or not inductive, "the function is proved by induction on its parameters; apply Abs first")
-    left, right = (program.args[0] if program.op == "as" else program for program in (goal.left, goal.right))
     if type_ is None and goal.left.op != "as":
         raise Inapplicable("it needs a type: give one after the rule's name")
-    type_ = of_sort(type_ or goal.left.args[1], left, right)
+    type_ = type_ or goal.left.args[1]
+    left, right = (p.args[0] if p.op == "as" and p.args[1] is type_ else p for p in (goal.left, goal.right))
+    of_sort(type_, left, right)
     require(type_.sort.fits(goal.type.sort), "that type is not one of this value")
     first = typing(goal, goal.context, left, right, type=type_)
     if type_ is goal.type:
@@ -76,7 +86,7 @@ def reflexivity(goal: Subtyping) -> Premises:
     return []
 
 
-@rule("Sub-Trans", SUBTYPING, Subtyping)
+@rule("Sub-Trans", SUBTYPING, Subtyping, takes=(TYPE,))
 def transitivity(goal: Subtyping, middle: Type | None = None) -> Premises:
     """Go through a type in between.
 
@@ -137,6 +147,10 @@ def _for_all(goal: Subtyping, lower: Type, upper: Type, name: str, role: str, eq
     return subtyping(goal._replace(role=role), context, lower, upper, *context.values(x, x))
 
 
+def _one_value(goal: Subtyping) -> bool:
+    return goal.left is goal.right or any(equates(fact.formula, goal.left, goal.right) for fact in goal.context.facts)
+
+
 @rule("Sub-M", SUBTYPING, Subtyping)
 def distributions(goal: Subtyping) -> Premises:
     """A budget may grow. The indices are compared in `G` alone, not under `x :: T`.
@@ -153,7 +167,7 @@ def distributions(goal: Subtyping) -> Premises:
             goal, cost, budget, index, f"the cost in {index} of {goal.role} must be covered by the budget"
         )
     # One distribution is coupled with itself by equality. That coupling need not meet a promise of `lower`.
-    itself = goal.left is goal.right and is_simple(lower)
+    itself = _one_value(goal) and is_simple(lower)
     return premises + _for_all(goal, lower.args[2], upper.args[2], "drawn", f"a value drawn from {goal.role}", itself)
 
 
@@ -166,7 +180,7 @@ def computations(goal: Subtyping) -> Premises:
     G ⊢ C T ≤ C U
     """
     lower, upper = _shapes(goal, "C", "`C T`")
-    return _for_all(goal, lower.args[0], upper.args[0], "result", goal.role)
+    return _for_all(goal, lower.args[0], upper.args[0], "result", goal.role, _one_value(goal))
 
 
 @rule("Sub-List", SUBTYPING, Subtyping)
@@ -215,7 +229,6 @@ def functions(goal: Subtyping) -> Premises:
     G ⊢ Pi (x :: T1). U1 ≤ Pi (x :: T2). U2
     """
     lower, upper = _shapes(goal, "pi", "a function type")
-    require((lower.data == GHOST) == (upper.data == GHOST), "only one of the types has a ghost parameter here")
     name = upper.args[1].args[0].data.name
     x = var(fresh(name, goal.context.variables), upper.args[0].sort)
     context = goal.context.bind(x, upper.args[0], upper.data != RELATED)

@@ -4,9 +4,19 @@ from __future__ import annotations
 
 from hoare2.kernel.arms import align, alike, arm_label, bind_pattern, enter_both
 from hoare2.kernel.calls import busy, call, conversions, named, type_of
+from hoare2.kernel.checks import inside
 from hoare2.kernel.goals import SAME_BRANCH, Draw, Subtyping, Typing
-from hoare2.kernel.rule import Inapplicable, Premises, obligation, require, rule, subtyping, typing
-from hoare2.logic.binding import fresh, given, names, project
+from hoare2.kernel.rule import (
+    TYPE,
+    Inapplicable,
+    Premises,
+    obligation,
+    require,
+    rule,
+    subtyping,
+    typing,
+)
+from hoare2.logic.binding import fresh, given, project
 from hoare2.logic.patterns import fits, passed_over
 from hoare2.logic.sorts import CONS, NIL
 from hoare2.logic.terms import LEFT, ZERO, Term, app, arm, at_most, conjoin, equal, instances, make, minus, var
@@ -49,7 +59,7 @@ def has_type(goal: Typing, left: Term, right: Term, type_: Type, role: str) -> P
 
 @rule("Var", SYNCHRONOUS)
 def variable(goal: Typing) -> Premises:
-    """A name has its declared type.
+    """A name has its declared type, and a part of a tuple has that part of the type.
 
     x :: S ∈ G
     G ⊢ S ≤ T
@@ -74,18 +84,13 @@ def abstraction(goal: Typing) -> Premises:
     domain, result = type_.args
     written = (goal.left.args[0] if goal.left.op == "fun" else result).args[0]
     x = var(fresh(written.data.name, goal.context.variables), domain.sort)
-    passed = make("ghost", (project(x, LEFT),), x.sort) if type_.data == GHOST else x
+    passed = make("ghost", (project(x, LEFT),), type_.sort.args[0]) if type_.data == GHOST else x
     bodies = [
         align(goal.context, arm(x, x), program.args[0])[2]
         if program.op == "fun"
         else app(program, passed, span=program.span)
         for program in (goal.left, goal.right)
     ]
-    if type_.data == GHOST:
-        require(
-            x.data.name not in names(*(project(body, LEFT) for body in bodies)),
-            "the ghost parameter reaches the result",
-        )
     context = goal.context.bind(x, domain, type_.data != RELATED)._replace(ledger=())
     return [typing(goal, context, bodies[0], bodies[1], type=context.tidy(given(result, *instances(x))))]
 
@@ -106,7 +111,7 @@ def application(goal: Typing) -> Premises:
     return premises + subtyping(goal, goal.context, result, goal.type, *goal.context.values(goal.left, goal.right))
 
 
-@rule("Let", SYNCHRONOUS)
+@rule("Let", SYNCHRONOUS, takes=(TYPE,))
 def let(goal: Typing, type_: Type | None = None) -> Premises:
     """A bound value is known by its type and its definition. A nested call is first given a name.
 
@@ -118,6 +123,7 @@ def let(goal: Typing, type_: Type | None = None) -> Premises:
     left, right = named(goal) or (goal.left, goal.right)
     require(left.op == right.op == "let", "the two programs are not both `let`, and share no nested call")
     require(alike(left.args[1], right.args[1]), "the two `let`s have different patterns")
+    require(left.args[0].op != "ghost", "a ghost has no value to bind; ARed inline puts it in place")
     pattern = left.args[1].args[0]
     type_ = of_sort(type_, pattern, pattern)
     require(type_.sort == pattern.sort, "that type is not one of this value")
@@ -152,7 +158,8 @@ def case(goal: Typing) -> Premises:
     premises += obligation(context, agree, left.args[0].span or goal.span, SAME_BRANCH, why)
     type_ = type_of(context, left.args[0], right.args[0])
     arms = range(len(left.args) - 1)
-    return premises + [typing(goal, *enter_both(context, left, right, i, type_), arm_label(left, i)) for i in arms]
+    premises += [typing(goal, *enter_both(context, left, right, i, type_), arm_label(left, i)) for i in arms]
+    return premises + inside(goal, left.args[0], right.args[0])
 
 
 @rule("Pair", SYNCHRONOUS)
@@ -225,7 +232,7 @@ def _bind(goal: Typing, op: str, type_: Type | None) -> tuple[Premises, Type, Te
     return has_type(goal, m1, m2, type_, "the draw" if op == "mlet" else "the computation"), shape(type_), pattern, rest
 
 
-@rule("BindC", SYNCHRONOUS)
+@rule("BindC", SYNCHRONOUS, takes=(TYPE,))
 def bind_c(goal: Typing, type_: Type | None = None) -> Premises:
     """Both runs diverge, or both go on with related results.
 
@@ -264,7 +271,7 @@ def unit_m(goal: Typing) -> Premises:
     return [*premises, typing(goal, goal.context, goal.left.args[0], goal.right.args[0], type=inner)]
 
 
-@rule("BindM", SYNCHRONOUS)
+@rule("BindM", SYNCHRONOUS, takes=(TYPE,))
 def bind_m(goal: Typing, type_: Type | None = None) -> Premises:
     """A draw is paid for, and the rest of the program gets what is left.
 

@@ -12,6 +12,7 @@ Path = tuple[int, ...]
 Guard = Callable[[Term], Term]
 HINTS = ("have", "assume", "use")
 BLOCKS = ("let", "match", *HINTS)
+DELAYED = ("fun", "mlet", "clet", "munit", "cunit")
 _FIRST_ONLY = ("let", "mlet", "clet", "match", "and", "or", "=>")
 _SUSPENDED = ("fun", "forall", "exists", "munit", "cunit", "ghost", "as", "holds", *HINTS)
 

@@ -56,6 +56,11 @@ class Sort(NamedTuple):
     def is_tuple(self) -> bool:
         return self.head is tuple_type(len(self.args))
 
+    @property
+    def unerased(self) -> Sort:
+        """The sort of the variable that takes an argument of this sort."""
+        return self.args[0] if self.head is ERASED else self
+
     def specialize(self, instance: Mapping[str, Sort]) -> Sort:
         if self.args:
             return Sort(self.head, tuple(arg.specialize(instance) for arg in self.args))
@@ -103,6 +108,11 @@ def list_of(element: Sort) -> Sort:
     return Sort(LIST, (element,))
 
 
+def ghost_of(sort: Sort) -> Sort:
+    """What is left of a ghost argument at run time. It has one value, so a function of it is constant."""
+    return Sort(ERASED, (sort,))
+
+
 def arrow(argument: Sort, result: Sort) -> Sort:
     return Sort("->", (argument, result))
 
@@ -113,3 +123,5 @@ UNIT = tuple_of()
 LIST = Datatype("list", ("'a",))
 NIL = LIST.add("[]")
 CONS = LIST.add("::", Sort("'a"), list_of(Sort("'a")))
+ERASED = Datatype("ghost", ("'a",))
+ERASED.add("_")

@@ -20,7 +20,7 @@ term of the logic: no spans, no annotations, and variables `x<1>` and `x<2>`.
 | have assume | assertion, body | None, "trust" | a "trust" is proved if search can |
 | use | lemma, arguments..., body | | one argument for each leading `forall` |
 | as | value, type | | `(e : T)` |
-| ghost | assertion term | | a ghost argument; without args, what is left of it at run time |
+| ghost | assertion term | | a ghost argument, of the sort `ghost T`; without args, `_` |
 | nat clip | int | | `max 0`, as a `nat`; `nat` obliges program code to show that it is exact |
 | real | int | | the conversion |
 | + - * / div mod neg ^ abs min max | | | operands are all reals, or all ints and nats |
@@ -38,6 +38,7 @@ from _thread import allocate_lock
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import cached_property
+from itertools import count
 from typing import Any, NamedTuple
 from weakref import WeakValueDictionary
 
@@ -94,6 +95,7 @@ class Term:
 
 
 _INTERNED: WeakValueDictionary[object, Term] = WeakValueDictionary()
+_SERIALS = count()
 _INTERNING = allocate_lock()
 _CLOSED: frozenset[Variable] = frozenset()
 
@@ -277,6 +279,16 @@ class Declaration:
         self.name = name
         self.span = span
         self.prelude = prelude
+        self._serial = next(_SERIALS)
+
+    def visible_in(self, other: Declaration) -> bool:
+        """Whether it is the other, or comes before it. This order keeps proofs from resting on each other."""
+        return self._place <= other._place
+
+    @property
+    def _place(self) -> tuple[int, int]:
+        """The prelude comes first, though it is read on demand."""
+        return (0, self.span.start) if self.prelude else (1, self._serial)
 
     @property
     def is_statement(self) -> bool:
@@ -296,6 +308,12 @@ class Declaration:
 
     def __repr__(self) -> str:
         return self.name
+
+
+def primitive(term: Term) -> str | None:
+    """The name of the prelude's declaration that the term is or calls. A user's namesake is none."""
+    head = spine(term)[0]
+    return head.data.declaration.name if head.op == "global" and head.data.declaration.prelude else None
 
 
 def mentioned(*terms: Term) -> list[Declaration]:

@@ -19,7 +19,7 @@ from functools import lru_cache
 from typing import TypeAlias
 
 from hoare2.logic.binding import avoiding, fresh, given, names
-from hoare2.logic.sorts import BOOL, Sort, arrow, list_of, tuple_of
+from hoare2.logic.sorts import BOOL, ERASED, Sort, arrow, ghost_of, list_of, tuple_of
 from hoare2.logic.terms import (
     TRUE,
     ZERO,
@@ -38,6 +38,7 @@ from hoare2.logic.terms import (
 )
 
 Type: TypeAlias = Term
+TYPES = ("simple", "refine", "pi", "M", "C", "product", "list")
 RELATED, EQUAL, GHOST = "related", "equal", "ghost"
 
 
@@ -46,7 +47,8 @@ def refine(variable: Term, base: Type, assertion: Term) -> Type:
 
 
 def pi(variable: Term, domain: Type, result: Type, binder: str = RELATED) -> Type:
-    return make("pi", (domain, arm(variable, result)), arrow(domain.sort, result.sort), binder)
+    argument = ghost_of(domain.sort) if binder == GHOST else domain.sort
+    return make("pi", (domain, arm(variable, result)), arrow(argument, result.sort), binder)
 
 
 def distribution(epsilon: Term, delta: Term, inner: Type) -> Type:
@@ -72,9 +74,9 @@ def simple(sort: Sort) -> Type:
 
 
 def _structure(sort: Sort) -> Type:
-    parts = [simple(arg) for arg in sort.args]
+    parts = [simple(arg.unerased) for arg in sort.args]
     if sort.head == "->":
-        return pi(var("x", sort.args[0]), parts[0], parts[1])
+        return pi(var("x", parts[0].sort), parts[0], parts[1], GHOST if sort.args[0].head is ERASED else RELATED)
     if sort.head == "M":
         return distribution(ZERO, ZERO, parts[0])
     if sort.head == "C":
@@ -103,7 +105,7 @@ def is_simple(type_: Type) -> bool:
 
 
 def erased_ghost(sort: Sort) -> Term:
-    return make("ghost", (), sort)
+    return make("ghost", (), ghost_of(sort))
 
 
 def meaning(type_: Type, left: Term, right: Term) -> Term:

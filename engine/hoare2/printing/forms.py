@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
 from hoare2.logic.binding import avoiding, names
-from hoare2.logic.sorts import BOOL, LIST, Sort
+from hoare2.logic.sorts import BOOL, ERASED, LIST, Sort
 from hoare2.logic.terms import BARE, LEFT, ZERO, Term
 from hoare2.logic.types import EQUAL, GHOST, RELATED
 from hoare2.printing import sugar
@@ -81,6 +81,8 @@ class Forms:
             pending += reversed(["(", *items, ")"] if level < item.level else items)
 
     def _sort(self, sort: Sort) -> Form:
+        if sort.head == "->" and sort.args[0].head is ERASED:
+            return ANY, ["(ghost _ : ", Part(sort.args[0].unerased), f") {self.symbol('->')}", LINE, Part(sort.args[1])]
         if sort.head == "->":
             return ANY, [Part(sort.args[0], PRODUCT), f" {self.symbol('->')}", LINE, Part(sort.args[1])]
         if sort.is_tuple and sort.args:

@@ -7,8 +7,8 @@ from itertools import count
 
 from hoare2.logic.binding import names
 from hoare2.logic.terms import Term, arm, make, subterms, var
+from hoare2.logic.types import TYPES
 
-TYPES = ("simple", "refine", "pi", "M", "C", "product", "list")
 _WORTH_A_NAME = 12
 
 

@@ -16,10 +16,6 @@ from hoare2.threads import each
 from hoare2.verdicts.prover import Prover
 from hoare2.verdicts.register import Register, Verdict
 
-_EXPECTATIONS = ("expect", "expect_scaled", "mean")
-_UNBOUNDED_NOISE = ("lap", "lap_acc", "gauss")
-"""Over these an expectation may be infinite, and the prelude's types take each one to be a real."""
-
 
 class Checker:
     """Imported and prelude declarations are checked like any other, once a proof needs them.
@@ -67,7 +63,7 @@ class Checker:
 
     def warnings(self) -> list[InputError]:
         """The reader's warnings, and those about assumptions that may not hold together."""
-        warnings = [*self.program.warnings, *filter(None, map(self._divergence, self.declarations))]
+        warnings = list(self.program.warnings)
         assumptions = tuple(
             d for d in self.program.everything if d.kind == "param" or (d.is_statement and self.derivations.assumed(d))
         )
@@ -77,14 +73,3 @@ class Checker:
             message = f"the parameters and axioms up to `{last.name}` are contradictory, so later proofs are vacuous"
             warnings.append(InputError(last.span, message))
         return warnings
-
-    def _divergence(self, declaration: Declaration) -> InputError | None:
-        rests_on = (self.program.lookup(name, declaration) for name in self.verdict(declaration).rests_on)
-        primitives = [found.name for found in rests_on if found and found.prelude]
-        mean, noise = ([name for name in primitives if name in group] for group in (_EXPECTATIONS, _UNBOUNDED_NOISE))
-        if not mean or not noise:
-            return None
-        message = f"`{mean[0]}` is assumed to be finite, which it need not be over `{noise[0]}`"
-        return InputError(
-            declaration.span, f"{message}, so `{declaration.name}` may be false; `mean01` is always finite"
-        )

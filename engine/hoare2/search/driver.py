@@ -8,7 +8,7 @@ from threading import Event
 from hoare2.kernel.derivation import Derivation
 from hoare2.kernel.goals import SAME_BRANCH, Goal, Obligation, Subtyping, Typing
 from hoare2.kernel.rule import Inapplicable
-from hoare2.logic.terms import Declaration
+from hoare2.logic.terms import Declaration, primitive
 from hoare2.search.refuting import refute
 from hoare2.search.strategy import (
     Move,
@@ -25,6 +25,14 @@ from hoare2.verdicts.prover import Prover
 
 Tally = Callable[[int, int], None]
 """Told how many obligations are answered, and of how many."""
+
+_CONTEXT_ONLY = ("Have", "Assume", "Use", "Instantiate", "Split", "Unfold", "Hide", "Sub")
+"""Rules that a user may well apply so that a premise is the very judgment again."""
+
+_INFINITE = (
+    "the expectation may be infinite, and is then 0; it is known to be finite over finitely many outcomes, "
+    "of bounded values, of a polynomial of noise, and where the two runs' functions are a bounded distance apart"
+)
 
 _HARD_INDUCTIONS = 2
 """How many ways to prove a goal get the solvers' full effort, once none has worked with little."""
@@ -64,12 +72,19 @@ class Search:
         """Finish every open leaf and keep the rest. With `quick`, only the cheap attempts are made."""
         return self._discharge(self._expand(node, quick, compare=True), quick)
 
-    def _expand(self, node: Derivation, quick: bool, compare: bool) -> Derivation:
+    def _expand(self, node: Derivation, quick: bool, compare: bool, below: set[object] | None = None) -> Derivation:
+        """`below` has the judgments on the way here. One that comes up again stays open, or it would for ever."""
         if self._cancel and self._cancel.is_set():
             raise Cancelled
-        if node.rule is None and node.status == "open":
+        below, goal = set() if below is None else below, node.goal
+        key = (goal.left, goal.right, goal.type, len(goal.context.facts)) if isinstance(goal, Typing) else node
+        repeated = key in below
+        if node.rule is None and node.status == "open" and not repeated:
             node = self._step(node, quick, compare)
-        premises = [self._expand(premise, quick, compare) for premise in node.premises]
+        below |= {key} if node.rule not in _CONTEXT_ONLY else set()
+        premises = [self._expand(premise, quick, compare, below) for premise in node.premises]
+        if not repeated:
+            below.discard(key)
         return (
             node if all(a is b for a, b in zip(premises, node.premises, strict=True)) else node.with_premises(premises)
         )
@@ -97,8 +112,18 @@ class Search:
     def _solve(self, leaf: Derivation, quick: bool) -> Derivation:
         if not isinstance(leaf.goal, Obligation):
             return leaf
-        return leaf.attempted(
-            self._prover.attempt(leaf.goal, self._usable, probe=quick, refute=refute, cancel=self._cancel)
+        attempt = self._prover.attempt(leaf.goal, self._usable, probe=quick, refute=refute, cancel=self._cancel)
+        if attempt.result == "unknown" and not quick and self._may_be_infinite(leaf.goal):
+            attempt = attempt._replace(reason=_INFINITE)
+        return leaf.attempted(attempt)
+
+    def _may_be_infinite(self, goal: Obligation) -> bool:
+        """Whether an expectation's promise is known only on a condition that is not proved."""
+        conditions = (fact.formula.args[0] for fact in goal.context.facts if fact.formula.op == "=>")
+        return any(
+            self._solve(Derivation(goal._replace(formula=condition)), quick=True).status != "proved"
+            for condition in conditions
+            if condition.op == "=" and primitive(condition.args[0]) == "integrable"
         )
 
     def _step(self, node: Derivation, quick: bool, compare: bool) -> Derivation:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from hoare2.kernel.calls import busy, named, shared_call, type_of
 from hoare2.kernel.goals import Obligation, Subtyping, Typing
 from hoare2.kernel.recursion import induction_subjects
-from hoare2.kernel.reduction import reduce
+from hoare2.kernel.reduction import reduces
 from hoare2.kernel.synchronous import as_bind
 from hoare2.logic.positions import BLOCKS, HINTS
 from hoare2.logic.terms import RUNS, ZERO, Term, conjuncts, spine, subterms
@@ -79,7 +79,7 @@ def typing_moves(goal: Typing, together: Together) -> Iterator[Move]:
 
 def _reductions(goal: Typing, law: str, wanted: Callable[[Term], bool]) -> Iterator[Move]:
     programs = zip(RUNS, (goal.left, goal.right), strict=True)
-    left, right = (wanted(program) and reduce(goal, side, law) is not None for side, program in programs)
+    left, right = (wanted(program) and reduces(goal, side, law) for side, program in programs)
     if left or right:
         yield "ARed" if left and right else "ARedLeft" if left else "ARedRight", (law,)
 
@@ -130,7 +130,19 @@ def _branching(goal: Typing, together: Together) -> Iterator[Move]:
 
 def _by_type(goal: Typing, together: Together) -> Iterator[Move]:
     context, left, right, type_ = goal.context, goal.left, goal.right, goal.type
-    if left.op in ("var", "global") and type_of(context, left, right):
+    if (
+        left.op in ("var", "global", "field")
+        and (
+            left.op != "field"
+            or left.sort.holds(
+                "->",
+                "M",
+                "C",
+            )
+            or not _assertion_only(type_)
+        )
+        and type_of(context, left, right)
+    ):
         yield "Var", ()
     monadic = left.sort.head in ("M", "C")
     if shared_call(context, left, right) or (monadic and left.op == "app"):
@@ -147,6 +159,7 @@ def _by_type(goal: Typing, together: Together) -> Iterator[Move]:
         if left.op == "app":
             yield "App", ()
     if left.sort.head != "C":
+        yield from _reductions(goal, "float", lambda program: spine(program)[0].op in BLOCKS)
         yield "Pure", ()
         yield from _reductions(goal, "float", lambda program: True)
         yield from _reductions(goal, "erase", lambda program: True)
@@ -155,8 +168,6 @@ def _by_type(goal: Typing, together: Together) -> Iterator[Move]:
 def _monadic(goal: Typing, together: Together) -> Iterator[Move]:
     left, right, monad = goal.left, goal.right, str(goal.left.sort.head)
     yield f"Unit{monad}", ()
-    if left.op == "field" and (known := Synthesis(goal, together).declared(goal.context, left, right)):
-        yield ("Pure", ()) if known is goal.type else ("Sub", (known,))
     blocked = _binds(left, BLOCKS) or _binds(right, BLOCKS)
     if not blocked or _count(left, lambda term: _binds(term, BLOCKS)) > _COPIED_BRANCHINGS:
         yield f"Bind{monad}", default_arguments(goal, f"Bind{monad}", together)

@@ -85,6 +85,7 @@ def primitive(reference: Reference, expect: Expectation) -> Value | None:
         "flip": lambda: bernoulli(Fraction(1, 2)),
         "bernoulli": bernoulli,
         "respond": respond,
+        "integrable": lambda draw, _: bool(draw.weights),
         "expect": expect,
         "expect_scaled": lambda _, draw, function: expect(draw, function),
         "mean": lambda draw: expect(draw, lambda value: value),

@@ -100,7 +100,7 @@ def binding(values: Environment, arm: Term, left: Value, right: Value) -> Enviro
 
 def passed(function: Type, argument: Value) -> Value:
     """What the code receives for an argument: a ghost is erased."""
-    return default(function.args[0].sort) if function.data == GHOST else argument
+    return default(function.sort.args[0]) if function.data == GHOST else argument
 
 
 def takes_equals(function: Type) -> bool:

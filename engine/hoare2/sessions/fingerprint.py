@@ -43,6 +43,7 @@ def _occurring(roots: list[Term]) -> list[str]:
 
 
 def _sort(sort: Sort) -> str:
+    sort = sort.unerased
     return f"({'?' if sort.is_variable else sort.head}{''.join(map(_sort, sort.args))})"
 
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from hoare2.encoding.problem import Problem
 from hoare2.encoding.queries import Query, cheap_queries, costly_queries, split_queries
 from hoare2.encoding.sequents import Source
-from hoare2.kernel.derivation import Attempt
+from hoare2.kernel.derivation import Attempt, claim_seal
 from hoare2.logic.terms import Declaration
 from hoare2.solvers.requests import Answer, Request, query_text
 
@@ -16,6 +16,7 @@ Ask = Callable[[str, Request], Answer]
 _QUICK_SHARE, _FULL_SHARE = 0.5, 0.4
 """Of an obligation's time limit, what one query may take."""
 
+_sealed = claim_seal()
 _MOST_RETRIES = 3
 _CANDIDATE = "the goal does not follow from the facts as far as they were unfolded and instantiated"
 
@@ -86,7 +87,8 @@ class Portfolio:
             query_text(Request(_text(shown, answer.solver))),
             self._uses() if result == "proved" else frozenset(),
         )
-        return Attempt(self._problem.obligation, result, answer.solver, self._spent, script, reason, uses)
+        attempt = Attempt(self._problem.obligation, result, answer.solver, self._spent, script, reason, uses)
+        return _sealed(attempt) if result == "proved" else attempt
 
     def _uses(self) -> frozenset[Declaration]:
         """Where a report would name an assumption, it is worth a core to leave out those that were not needed."""

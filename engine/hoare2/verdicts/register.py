@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from threading import RLock
 from typing import NamedTuple
 
 from hoare2.kernel.derivation import Derivation
+from hoare2.kernel.recursion import root
 from hoare2.logic.declarations import CHECKED, UNCHECKED
-from hoare2.logic.terms import Declaration
+from hoare2.logic.terms import Declaration, subterms
 
 
 class Verdict(NamedTuple):
@@ -19,20 +22,31 @@ class Verdict(NamedTuple):
     """The declarations that it uses, even indirectly, and whose own proofs are not complete."""
 
 
-class Register(dict[Declaration, Derivation]):
-    """Verdicts are forgotten when a proof that one of them read is replaced."""
+class Register(Mapping[Declaration, Derivation]):
+    """The derivation of each declaration's own goal. Verdicts are forgotten when a proof that they read is replaced."""
 
     def __init__(self) -> None:
-        super().__init__()
+        self._proofs: dict[Declaration, Derivation] = {}
         self._verdicts: dict[Declaration, Verdict] = {}
         self._uses: dict[Declaration, tuple[Derivation, tuple[Declaration, ...]]] = {}
         self._lock = RLock()
 
     def __setitem__(self, declaration: Declaration, derivation: Derivation) -> None:
+        if type(derivation) is not Derivation or derivation.goal != root(declaration):
+            raise ValueError(f"this is not a derivation of the goal of `{declaration.name}`")
         with self._lock:
-            super().__setitem__(declaration, derivation)
+            self._proofs[declaration] = derivation
             if declaration in self._verdicts:
                 self._verdicts.clear()
+
+    def __getitem__(self, declaration: Declaration) -> Derivation:
+        return self._proofs[declaration]
+
+    def __iter__(self) -> Iterator[Declaration]:
+        return iter(self._proofs)
+
+    def __len__(self) -> int:
+        return len(self._proofs)
 
     def uses(self, declaration: Declaration) -> tuple[Declaration, ...]:
         """The other declarations that its text or its proof names."""
@@ -55,12 +69,14 @@ class Register(dict[Declaration, Derivation]):
     def _own_status(self, declaration: Declaration) -> str:
         proof = self.get(declaration)
         if declaration.kind not in CHECKED or (proof and (proof.status == "proved" or declaration.presumed)):
-            return "verified"
+            return "admitted" if _assumes(declaration) else "verified"
         return proof.status if proof and proof.status in ("failed", "admitted") else "unknown"
 
     def assumed(self, declaration: Declaration) -> bool:
         if declaration.presumed and declaration.kind == "lemma":
             return declaration in self and self[declaration].status != "proved"
+        if declaration.prelude and declaration.name == "integrable":
+            return False  # a word in the type of `expect`, which is listed itself
         return declaration.presumed or declaration.kind in UNCHECKED
 
     def _judge(self, declaration: Declaration) -> Verdict:
@@ -82,3 +98,10 @@ class Register(dict[Declaration, Derivation]):
     def admits(self, declarations: tuple[Declaration, ...]) -> bool:
         """Whether nothing but an `assume` stands between each of them and a proof."""
         return all(self._own_status(declaration) in ("verified", "admitted") for declaration in declarations)
+
+
+@lru_cache(maxsize=1 << 10)
+def _assumes(declaration: Declaration) -> bool:
+    """Whether its text holds an `assume`, be it in a place that the proof never reaches."""
+    code = subterms(*filter(None, (declaration.body, declaration.right)))
+    return any(term.op == "assume" and term.data != "trust" for term in code)
