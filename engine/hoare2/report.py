@@ -109,9 +109,9 @@ class FileReport:
     def verified(self) -> bool:
         return self.exit_status() == 0
 
-    def exit_status(self, allow_assume: bool = False) -> int:
+    def exit_status(self, allow_assume: bool = False, strict: bool = False) -> int:
         passed = all(d.only_assumes if allow_assume else d.status == "verified" for d in self.declarations)
-        return 2 if self.errors else 0 if passed else 1
+        return 2 if self.errors else 0 if passed and not (strict and self.warnings) else 1
 
     def to_json(self) -> Json:
         return {

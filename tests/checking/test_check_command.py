@@ -14,6 +14,7 @@ import hoare2
 COMMAND = [sys.executable, "-m", "hoare2_tui"]
 GOOD = "let noisy (x :: real | abs (x<1> - x<2>) <= 1) : M[1] (same real) = lap 1 x\n"
 BAD = "let leak (x :: real) : same real = x\n"
+CONTRADICTORY = "param (e : real | e > 0)\nparam (d : real | d < 0 && d > e)\nlet f : {x :: real | x = 7} = d"
 ASSUMING = "let hope (x :: real) : same real = assume x<1> = x<2> in x\nlet user (x :: real) : same real = hope x\n"
 
 
@@ -78,8 +79,7 @@ def test_a_failed_import_blocks(run):
 
 
 def test_contradictory_parameters_are_a_warning(run):
-    text = "param (e : real | e > 0)\nparam (d : real | d < 0 && d > e)\nlet f : {x :: real | x = 7} = d"
-    status, _, errors = run("check", "a.h2", a=text)
+    status, _, errors = run("check", "a.h2", a=CONTRADICTORY)
     assert status == 0
     assert re.match(r"a.h2:2:\d+: warning: .*contradictory", errors)
 
@@ -173,3 +173,32 @@ def test_the_python_api(tmp_path):
         hoare2.check(tmp_path / "a.h2", solver="no-such-solver")
     with pytest.raises(ValueError, match="positive"):
         hoare2.check(tmp_path / "a.h2", timeout=0)
+
+
+def test_strict_makes_a_warning_exit_1_and_changes_nothing_else(run):
+    status, output, _ = run("check", "--strict", "a.h2", "b.h2", a=GOOD, b=CONTRADICTORY)
+    assert (status, output.splitlines()[-1]) == (1, "2 verified; 1 warning, which --strict does not allow")
+    assert run("check", "--strict", "a.h2")[0] == 0
+    lenient, strict = (run("check", "--json", *flag, "b.h2") for flag in ([], ["--strict"]))
+    assert (lenient[0], strict[0]) == (0, 1)
+    assert len({re.sub(r'"seconds": [0-9.e-]+', "", output) for _, output, _ in (lenient, strict)}) == 1
+    assert [run("replay", *flag, "b.h2")[0] for flag in ([], ["--strict"])] == [0, 1]
+
+
+@pytest.mark.parametrize("call", ["sys.exit(cli.main(['missing.h2']))", "hoare2.check('missing.h2')"])
+def test_windows_is_sent_to_wsl_at_once(call):
+    code = f"import sys, subprocess, hoare2.report; from hoare2_tui import cli; sys.platform = 'win32'; {call}"
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=300)
+    assert done.returncode and "under WSL" in done.stderr.splitlines()[-1]
+
+
+def test_a_check_that_is_suspended_gives_the_same_verdict(tmp_path):
+    """The solver stops the checker in mid-query, and lets it go on when the time limit is long past."""
+    solver = tmp_path / "solver"
+    solver.write_text("#!/bin/sh\nkill -STOP $PPID; sleep 3; kill -CONT $PPID; sleep 0.1; exec z3 -in\n")
+    solver.chmod(0o755)
+    (tmp_path / "a.h2").write_text("let f (x : int | x > 1) : {y :: int | y > 0} = x")
+    environment = {**os.environ, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    command = [*COMMAND, "check", "a.h2", "--json", "--timeout", "4", "--solver", solver]
+    done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, timeout=300)
+    assert declarations(done.stdout)["f"]["status"] == "verified"

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from hoare2.report import FORMAT, check_file
 from hoare2.sessions import SUFFIX
-from hoare2.syntax.diagnostics import InputError, harmless, render
+from hoare2.syntax.diagnostics import InputError, counted, harmless, render
 from hoare2.threads import deeply
 from hoare2.verdicts.prover import Prover
 from hoare2_tui.failures import BROKEN, explained
@@ -60,20 +60,22 @@ class _Outcome(NamedTuple):
     complaints: list[str]
     output: str
     statuses: list[str]
+    warnings: int = 0
 
 
 def _outcome(path: str, prover: Prover, options: Namespace) -> _Outcome:
     progress = _Progress(path)
     try:
         report = check_file(path, prover, options.search_path, session_of(path, options), progress)
-        status = report.exit_status(options.allow_assume)
+        status = report.exit_status(options.allow_assume, options.strict)
         if options.json:
             import json
 
             return _Outcome(status, [], json.dumps(report.to_json()), [])
         complaints = [*(render(warning, "warning") for warning in report.cautions), *map(render, report.refusals)]
         output = "" if report.errors else "\n".join(file_lines(report))
-        return _Outcome(status, complaints, output, [declaration.status for declaration in report.declarations])
+        statuses = [declaration.status for declaration in report.declarations]
+        return _Outcome(status, complaints, output, statuses, len(report.warnings))
     except Exception as failure:
         status, message = explained(failure)
         return _Outcome(status, [message], "", [])
@@ -111,5 +113,8 @@ def check(options: Namespace) -> int:
     if options.json:
         print(f'{{"format": {FORMAT}, "files": [{", ".join(outcome.output for outcome in seen)}]}}')
     elif any(outcome.output for outcome in seen):
-        print(summary(Counter(status for outcome in seen for status in outcome.statuses)))
+        line = summary(Counter(status for outcome in seen for status in outcome.statuses))
+        if warnings := sum(outcome.warnings for outcome in seen):
+            line += f"; {counted(warnings, 'warning')}{', which --strict does not allow' * options.strict}"
+        print(line)
     return max(outcome.status for outcome in seen)

@@ -37,6 +37,7 @@ _ARGUMENTS: dict[str, dict[str, Any]] = {
     "--manual": {"action": "store_true", "help": "start with every goal open"},
     "--json": {"action": "store_true", "help": "print JSON"},
     "--allow-assume": {"action": "store_true", "help": "let a proof with `assume` in it exit with 0"},
+    "--strict": {"action": "store_true", "help": "let a warning exit with 1"},
     "--dump-smt": {"metavar": "DIR", "help": "write each query to this folder"},
     "--play": {"action": "store_true", "help": "show the steps in the explorer"},
     "--format": {"choices": ("text", "latex", "html"), "default": "text", "help": "(default: text)"},
@@ -54,11 +55,12 @@ _ARGUMENTS: dict[str, dict[str, Any]] = {
 }
 _SOLVING = "--solver --timeout --jobs -L"
 _PROVING = f"{_SOLVING} --session --no-session"
+_JUDGING = f"--allow-assume --strict {_PROVING}"
 _COMMANDS = {
     "explore": ("explorer.main", f"file --manual {_PROVING}", "step through the proofs of a file (the default)"),
-    "check": ("checking.check", f"files --json --allow-assume --dump-smt {_PROVING}", "check files"),
-    "shell": ("shell.shell", f"file --manual --allow-assume {_PROVING}", "the explorer's commands, one a line"),
-    "replay": ("shell.replay", f"file --play --allow-assume {_PROVING}", "re-run a proof session"),
+    "check": ("checking.check", f"files --json --dump-smt {_JUDGING}", "check files"),
+    "shell": ("shell.shell", f"file --manual {_JUDGING}", "the explorer's commands, one a line"),
+    "replay": ("shell.replay", f"file --play {_JUDGING}", "re-run a proof session"),
     "export": ("shell.export", f"file name --format {_PROVING}", "print a derivation as text, LaTeX or HTML"),
     "run": (
         "running.run",
@@ -78,7 +80,7 @@ def _parser(wanted: str) -> ArgumentParser:
         epilog="exit status: 0 verified, 1 not verified, 2 bad input, 3 a solver or the checker failed",
     )
     parser.add_argument("--version", action="version", version=f"hoare2 {__version__}")
-    parser.set_defaults(manual=False, play=False, json=False, allow_assume=False, dump_smt=None, session=None)
+    parser.set_defaults(manual=False, play=False, json=False, dump_smt=None, session=None)
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
     for name, (_, arguments, summary) in _COMMANDS.items():
         if wanted in _COMMANDS and name != wanted:
@@ -148,6 +150,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if options.command == "check":
         gc.set_threshold(100_000)  # terms form no cycles, and looking for some would take a sixth of the time
     try:
+        if sys.platform == "win32":
+            from hoare2.solvers.pool import require_posix
+
+            require_posix()
         status: int = getattr(import_module(f"hoare2_tui.{module}"), function)(options)
         sys.stdout.flush()
     except KeyboardInterrupt:

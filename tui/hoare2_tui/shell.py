@@ -33,7 +33,8 @@ def _using(options: Namespace, work: Callable[[Workspace], int]) -> int:
 
 def _exit_status(workspace: Workspace, options: Namespace) -> int:
     require_solvers(workspace.derivations.values())
-    return deeply(workspace.report).exit_status(options.allow_assume)
+    status = deeply(workspace.report).exit_status(options.allow_assume)
+    return status or int(options.strict and bool(workspace.warnings))
 
 
 def _warn(workspace: Workspace, told: set[str]) -> None:
@@ -83,7 +84,8 @@ def _lines(workspace: Workspace) -> Iterator[str]:
 
         readline.set_completer_delims(" ")
         readline.set_completer(completer)
-        readline.parse_and_bind("tab: complete")
+        # macOS's Python is built on libedit, which binds keys in other words.
+        readline.parse_and_bind("bind ^I rl_complete" if "libedit" in (readline.__doc__ or "") else "tab: complete")
     print("`help` lists the commands.")
     while True:
         try:

@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 import os
-import select
+import selectors
 import signal
 import subprocess
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import NamedTuple
 
 from hoare2.solvers.requests import Cancelled, SolverError
 
 OUTPUT_BYTES = 1 << 24
 _COMPLAINT_BYTES = 2000
-_POLL_MILLISECONDS = 20
+_POLL_SECONDS = 0.02
+_LONGEST_TICK = 0.1
 
 # The guard leads the child's process group and waits on a pipe that only we hold. However we end,
 # the pipe closes and it kills the group. PDEATHSIG would not do: it fires when the spawning
@@ -23,16 +23,26 @@ _POLL_MILLISECONDS = 20
 _GUARD = ("/bin/sh", "-c", "read line; kill -s KILL 0")
 
 
-class Deadline(NamedTuple):
-    """When to stop waiting: at a time on the monotonic clock, or once the answer is not wanted."""
+class Deadline:
+    """When to stop waiting: after so many seconds, or once the answer is not wanted.
 
-    time: float
-    cancelled: Callable[[], bool]
+    Whoever waits checks it at every poll. A far longer gap means that this process was suspended,
+    and is not counted: else ctrl+z would turn a proof into a timeout.
+    """
+
+    def __init__(self, seconds: float, cancelled: Callable[[], bool]) -> None:
+        self._seconds, self._cancelled = seconds, cancelled
+        self._spent, self._last = 0.0, time.monotonic()
+
+    def spent(self) -> float:
+        last, self._last = self._last, time.monotonic()
+        self._spent += min(self._last - last, _LONGEST_TICK)
+        return self._spent
 
     def check(self) -> None:
-        if self.cancelled():
+        if self._cancelled():
             raise Cancelled
-        if time.monotonic() >= self.time:
+        if self.spent() >= self._seconds:
             raise TimeoutError
 
 
@@ -91,28 +101,28 @@ class Child:
         unsent, output = memoryview(text.encode(errors="replace")), bytearray()
         sink, source = self._input.fileno(), self._output.fileno()
         reading = {source, self._errors.fileno()}
-        streams = select.poll()
-        streams.register(sink, select.POLLOUT)
-        for stream in reading:
-            streams.register(stream, select.POLLIN)
-        while reading and not output.endswith(ending):
-            deadline.check()
-            for stream, _ in streams.poll(_POLL_MILLISECONDS):
-                if stream == sink:
-                    unsent = self._write(unsent)
-                    if not unsent:
-                        streams.unregister(sink)
-                        if not ending:
-                            self._input.close()
-                elif not (chunk := os.read(stream, 1 << 16)):
-                    streams.unregister(stream)
-                    reading.remove(stream)
-                elif stream == source:
-                    output += chunk
-                else:
-                    self._complaint = (self._complaint + chunk)[-_COMPLAINT_BYTES:]
-            if len(output) > OUTPUT_BYTES:
-                raise SolverError("printed without end")
+        with selectors.DefaultSelector() as streams:
+            streams.register(sink, selectors.EVENT_WRITE)
+            for stream in reading:
+                streams.register(stream, selectors.EVENT_READ)
+            while reading and not output.endswith(ending):
+                deadline.check()
+                for stream in (key.fd for key, _ in streams.select(_POLL_SECONDS)):
+                    if stream == sink:
+                        unsent = self._write(unsent)
+                        if not unsent:
+                            streams.unregister(sink)
+                            if not ending:
+                                self._input.close()
+                    elif not (chunk := os.read(stream, 1 << 16)):
+                        streams.unregister(stream)
+                        reading.remove(stream)
+                    elif stream == source:
+                        output += chunk
+                    else:
+                        self._complaint = (self._complaint + chunk)[-_COMPLAINT_BYTES:]
+                if len(output) > OUTPUT_BYTES:
+                    raise SolverError("printed without end")
         return output.decode(errors="replace")
 
     def _write(self, unsent: memoryview) -> memoryview:
@@ -125,7 +135,7 @@ class Child:
         while True:
             deadline.check()
             with suppress(subprocess.TimeoutExpired):
-                return self._process.wait(_POLL_MILLISECONDS / 1000)
+                return self._process.wait(_POLL_SECONDS)
 
     def _death(self, output: str, deadline: Deadline) -> SolverError:
         status = self._status(deadline)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-import time
+import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from threading import Condition, Event
@@ -16,12 +16,19 @@ from hoare2.solvers.requests import Answer, Cancelled, Request, SolverError
 _CANCEL_SECONDS = 0.02
 
 
+def require_posix() -> None:
+    """Solvers are stopped through process groups, and sessions are locked with `flock`."""
+    if sys.platform == "win32":
+        raise SolverError("hoare2 does not run on Windows itself; install it under WSL, which `wsl --install` sets up")
+
+
 class Solvers:
     """At most `jobs` requests are solved at once; the others wait, and their clocks with them."""
 
     def __init__(
         self, jobs: int = 2, timeout: float = 10.0, seed: int = 0, commands: Mapping[str, str] | None = None
     ) -> None:
+        require_posix()
         self.jobs = max(jobs, 1)
         self.timeout = timeout
         self.seed = seed % 2**31
@@ -78,10 +85,11 @@ class Solvers:
             if cancelled():
                 raise Cancelled
             self._busy += 1
-        seconds, start = request.seconds or self.timeout, time.monotonic()
+        seconds = request.seconds or self.timeout
+        deadline = Deadline(seconds, cancelled)
         try:
             with self._driver(name) as driver:
-                answer = driver.solve(request, seconds, Deadline(start + seconds, cancelled))
+                answer = driver.solve(request, seconds, deadline)
         except TimeoutError:
             answer = Answer("unknown", name, reason="timeout")
         except SolverError as error:
@@ -90,7 +98,7 @@ class Solvers:
             with self._changed:
                 self._busy -= 1
                 self._changed.notify_all()
-        return answer._replace(seconds=time.monotonic() - start)
+        return answer._replace(seconds=deadline.spent())
 
     def close(self) -> None:
         """Cancel every request, and return when no solver is left running."""
