@@ -75,6 +75,10 @@ def test_the_editor_gets_the_line_and_the_path_as_one_word(editor, command):
     assert editor_command("/a b/$(c).h2", 7, {"EDITOR": editor}) == command
 
 
+def test_visual_goes_before_editor():
+    assert editor_command("/a.h2", 1, {"EDITOR": "ed", "VISUAL": "vim"})[0] == "vim"
+
+
 def test_the_picker_lists_near_programs_first_and_skips_hidden_folders(tmp_path):
     for name in ("z.h2", "a/b.fz", "a/notes.txt", ".venv/c.h2", "a/b/c/d/deep.h2", "skip/e.rlc"):
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)

@@ -122,6 +122,29 @@ def test_the_editor_opens_at_the_line_and_its_edit_is_checked():
     assert Path("line").read_text() == "+6"
 
 
+def test_ctrl_c_in_the_editor_does_not_quit_the_explorer():
+    editor = shlex.join([sys.executable, "-c", "import time; print('editing', flush=True); time.sleep(900)"])
+    with terminal(example("fixedprice.h2"), VISUAL=editor) as user:
+        user.sees("1 verified")
+        user.types("e")
+        user.sees("editing")
+        user.types("\x03")
+        user.sees("the editor was interrupted")
+        user.types("?")
+        user.sees("Help")
+        user.types("q")
+        user.quits()
+
+
+def test_a_warning_is_on_the_first_screen_and_after_an_edit():
+    text = "param (e : real | e > 0 && e < 0)\nlet f : {x :: real | x = 7} = e\n"
+    with terminal(program(text)) as user:
+        user.sees("1 verified", "1 warning", "contradictory", "w reads the warnings")
+        program(f"{text}let g : real = 1")
+        user.sees("2 verified", "contradictory")
+        user.quits()
+
+
 def test_a_missing_editor_is_a_message_and_the_c_locale_gets_ascii():
     with terminal(example("fixedprice.h2"), EDITOR="no-such-editor", LC_ALL="C") as user:
         user.sees("+ 1 verified")

@@ -142,6 +142,19 @@ def test_a_second_writer_is_told_so(opened, auction):
     assert Path(first.session.path).read_bytes() == saved
 
 
+@pytest.mark.parametrize("replaced", [False, True])
+def test_a_file_that_is_renamed_under_the_app_loses_no_action(tmp_path, replaced):
+    path, session = tmp_path / "s", Session(str(tmp_path / "s"))
+    session.record(STEP)
+    path.rename(tmp_path / "backup")
+    if replaced:  # as an editor saves
+        path.write_bytes((tmp_path / "backup").read_bytes())
+    session.record(STEP._replace(action="step"))
+    session.close()
+    assert (session.trouble, Session(str(path)).done) == ("", session.done)
+    assert len(Session(str(tmp_path / "backup")).done) == 1
+
+
 def test_a_read_only_folder_is_trouble_and_no_crash(tmp_path):
     folder = tmp_path / "sealed"
     folder.mkdir(mode=0o555)

@@ -61,7 +61,7 @@ def test_on_a_terminal_it_completes_names_and_checks_an_edit(tmp_path):
     editor = tmp_path / "editor"
     editor.write_text('#!/bin/sh\nsed "s/sync if/if/" "$2" > "$2.new" && mv "$2.new" "$2"\n')
     editor.chmod(0o755)
-    environment = {**os.environ, "EDITOR": str(editor), "TERM": "xterm"}
+    environment = {**os.environ, "VISUAL": str(editor), "TERM": "xterm"}
     shell = pexpect.spawn(SHELL[0], SHELL[1:], cwd=tmp_path, env=environment, timeout=120)
     for typed, answer in [("open two\t", "two_items, line"), ("edit", "a.h2:"), ("decls", "2 verified")]:
         shell.expect_exact("hoare2> ")

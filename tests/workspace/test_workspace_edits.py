@@ -1,5 +1,6 @@
 """What becomes of the selection and of recorded steps when the source changes."""
 
+import os
 from pathlib import Path
 
 import pytest
@@ -43,6 +44,42 @@ def test_an_edit_of_an_import_is_seen(opened, tmp_path):
     assert desk.edited()
     desk.reload()
     assert desk.statuses == {"f": "verified"}
+
+
+def test_an_edit_that_keeps_the_size_and_the_date_is_seen(opened, auction):
+    desk = opened(auction)
+    before = os.stat(desk.path)
+    Path(desk.path).write_text(auction.replace("sync if", "     if"), encoding="utf-8")
+    os.utime(desk.path, ns=(before.st_atime_ns, before.st_mtime_ns))
+    assert desk.edited()
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "line", "library", "contents"),
+    [
+        ("a.h2", "let f : int = 1", 'import "sub/b.h2"', "sub/b.h2", "let g : int = 2"),
+        ("a.fz", "function f (x :[1] num) : num { x }", '#include "b.fz"', "b.fz", "typedef t = num;"),
+        ("a.rlc", "()", "open b.B in", "b.why", "theory B end"),
+    ],
+)
+def test_a_missing_import_that_appears_is_seen(opened, tmp_path, name, text, line, library, contents):
+    desk = opened(text, name=name)
+    desk.rewrite(text, f"{line}\n{text}")
+    assert desk.error and not desk.edited()
+    (tmp_path / library).parent.mkdir(exist_ok=True)
+    (tmp_path / library).write_text(contents)
+    assert desk.edited()
+    desk.reload()
+    assert not desk.error and not desk.edited()
+
+
+def test_an_import_on_the_way_to_an_error_is_watched(opened, tmp_path):
+    (tmp_path / "b.h2").write_text('import "c.h2"')
+    (tmp_path / "c.h2").write_text("let")
+    desk = opened("let f : int = 1")
+    desk.rewrite("let f", 'import "b.h2"\nlet f')
+    (tmp_path / "b.h2").write_text("")
+    assert desk.edited()
 
 
 def test_only_changed_obligations_are_solved_again(opened, monkeypatch, prover):

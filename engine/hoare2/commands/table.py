@@ -248,7 +248,7 @@ COMMANDS = {
         Entry("back", "", ",", "in a playback, go back one step", _travel, True),
         Entry("check", "", "", "go on with a check that was cancelled", _check, True),
         Entry("reload", "", "", "read the file again, and check it", _check, True),
-        Entry("edit", "", "e", "open $EDITOR at this line", _edit),
+        Entry("edit", "", "e", "open your editor at this line", _edit),
         Entry("help", "", "?", "list the commands and the hints", _help),
         Entry("quit", "", "q", "leave; every action is already recorded", lambda c: ()),
     )

@@ -150,7 +150,7 @@ class Session:
     def _save(self, path: str) -> str:
         import fcntl
 
-        if self._descriptor is not None and os.fstat(self._descriptor).st_nlink == 0:
+        if self._descriptor is not None and not _lies_at(self._descriptor, path):
             self.close()
         descriptor = self._descriptor
         if descriptor is None:
@@ -162,13 +162,16 @@ class Session:
                 return f"another hoare2 is writing {path}; close it, or name another file with --session"
             self._descriptor = descriptor
         # An undo means the line before it, so lines may only follow the ones that this writer has read.
-        if os.pread(descriptor, len(self._seen) + 1, 0) != self._seen:
+        found = os.pread(descriptor, len(self._seen) + 1, 0)
+        if found and found != self._seen:
             self.close()
             return f"another writer has changed {path} since it was read; start again to go on from its steps"
         kept = self._seen[: self._whole]
         opening = _HEADER if not kept else b"" if kept.endswith(b"\n") else b"\n"
         pending = opening + b"".join(map(_encoded, self._unsaved))
         whole = len(kept) + len(pending)
+        if not found:  # it was moved away or removed, and is written anew
+            kept, pending = b"", kept + pending
         os.ftruncate(descriptor, len(kept))
         self._seen = kept
         while pending:
@@ -177,6 +180,10 @@ class Session:
         self._whole, self._unsaved, self.torn = whole, [], ""
         os.fsync(descriptor)
         return ""
+
+
+def _lies_at(descriptor: int, path: str) -> bool:
+    return os.path.exists(path) and os.path.samestat(os.fstat(descriptor), os.stat(path))
 
 
 def _contents(path: str) -> bytes:

@@ -76,6 +76,7 @@ def goal(view: GoalView) -> Iterator[str]:
     yield view.why
     yield from _indented(f"{'fails:' if part.failing else '      '} {part.text}" for part in view.conjuncts)
     yield from view.notes
+    yield from (f"warning: {warning}" for warning in view.warnings)
     yield from (f"attempt {attempt}" for attempt in view.attempts)
     yield from (f"try `{suggestion.command}`: {suggestion.reason}" for suggestion in view.suggestions)
     yield from ["", *_indented(view.figure)] if view.figure else ()

@@ -54,6 +54,9 @@ class GoalView(NamedTuple):
     summary: str
     """Of the whole declaration."""
 
+    warnings: tuple[str, ...]
+    """About the whole declaration."""
+
 
 def arguments(node: Derivation, notation: Notation) -> str:
     """What a hint, a reduction or an induction was given. A type that a rule was given shows in its premises."""
@@ -139,6 +142,7 @@ def goal_view(workspace: Viewpoint, place: Place | None = None, width: int = 40)
         tuple(map(attempt_line, node.attempts)),
         figure(rule, notation) if rule else (),
         summary(workspace, place.declaration),
+        tuple(caution.message for caution in workspace.cautions_about(place.declaration)),
     )
 
 

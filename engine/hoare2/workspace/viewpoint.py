@@ -109,9 +109,18 @@ class Viewpoint:
         return dict(sorted(item for stale in found for item in stale.items() if steps.get(item[0]) is item[1].step))
 
     @property
+    def cautions(self) -> list[InputError]:
+        """The warnings about the program itself."""
+        return self._proofs.cautions or self.program.warnings
+
+    def cautions_about(self, declaration: Declaration) -> list[InputError]:
+        whole, placed = declaration.span, ((caution, caution.span) for caution in self.cautions if caution.span)
+        return [c for c, span in placed if span.source is whole.source and whole.start <= span.start < whole.end]
+
+    @property
     def warnings(self) -> list[str]:
         proofs, session = self._proofs, self.session
-        written = [render(warning, "warning") for warning in proofs.cautions or self.program.warnings]
+        written = [render(warning, "warning") for warning in self.cautions]
         unsaved = session.trouble and f"not recorded: {session.trouble}"
         stale = [step.text for step in self.stale.values()]
         return list(filter(None, [unsaved, session.torn, *stale, *proofs.recorded.warnings, *written]))

@@ -7,11 +7,12 @@ import sys
 from argparse import Namespace
 
 from hoare2.syntax.diagnostics import InputError
-from hoare2.threads import deeply
+from hoare2.threads import allow_calls_through_c, deeply
 from hoare2.workspace.workspace import Workspace
 from hoare2_tui.checking import prover_for, session_of
 
 _SWITCH_SECONDS = 0.001  # how long a key waits for the interpreter, each time, while search is running
+_MAIN_STACK_BYTES = 8 << 20
 
 
 def opened(path: str, options: Namespace) -> Workspace:
@@ -35,6 +36,7 @@ def main(options: Namespace) -> int:
     # `--session` names the session of the file on the command line, and of no other.
     others = Namespace(**{**vars(options), "session": None, "play": False})
     app = Explorer(workspace, lambda path: opened(path, others))
+    allow_calls_through_c(_MAIN_STACK_BYTES)  # this thread prints the goals
     sys.setswitchinterval(_SWITCH_SECONDS)
     # A full collection would hold up a key for as long as the proofs are large. The driver asks for them.
     gc.set_threshold(*gc.get_threshold()[:2], 2**30)

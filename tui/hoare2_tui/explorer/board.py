@@ -41,7 +41,7 @@ class Board(Screen[None]):
         self._message = Text()
         self._folds: defaultdict[str, Fold] = defaultdict(Fold)
         self._shown: tuple[Derivation, Notation, str] | None = None
-        self._listed: object = None
+        self._listed: tuple[object, object] = None, None
         self._changed = self._busy = False
         self._inquiry: tuple[Derivation, Job] | None = None
         self._header, self._footer = Bar("header"), Bar("footer")
@@ -142,11 +142,14 @@ class Board(Screen[None]):
     def _show_declarations(self, place: Place) -> None:
         workspace = self.workspace
         cursor = workspace.declarations.index(place.declaration)
-        if self._listed is workspace.verdicts:
+        if self._listed[0] is workspace.verdicts and self._listed[1] is workspace.cautions:
             self.declarations.point(cursor)
             return
-        self._listed = workspace.verdicts
-        entries = [Text.assemble(mark(workspace.status(d)), " ", name) for name, d in workspace.named.items()]
+        self._listed = workspace.verdicts, workspace.cautions
+        entries = [
+            Text.assemble(mark(workspace.status(d)), " ", name, (" (!)" * bool(workspace.cautions_about(d)), "yellow"))
+            for name, d in workspace.named.items()
+        ]
         self.declarations.fill(entries, cursor)
 
     def _show_nothing(self) -> None:
@@ -169,5 +172,5 @@ class Board(Screen[None]):
         self._busy = bool(self.driver.jobs)
         self._header.show(status.verdicts(self.workspace), status.settings(self.workspace))
         self._footer.show(*status.footer(bool(self.workspace.playback), self.playing, self.app.size.width))
-        line = status.progress(self.driver.jobs, self._message) or self._message or status.advice(self.workspace)
-        self._status.show(lambda width: [line])
+        line = status.progress(self.driver.jobs, self._message) or self._message
+        self._status.show(lambda width: [line or status.advice(self.workspace, width)])

@@ -67,7 +67,7 @@ class Driver:
             workspace.reload(job.cancel, job.progress)
 
         def done(_: None) -> None:
-            self._say("" if workspace.error else "the edit is checked", False)
+            self._say("" if workspace.error or workspace.warnings else "the edit is checked", False)
             self._owner.set_timer(_TIDY_SECONDS, gc.collect)
 
         self._check = self._changes.start("checking the edit", read, done, self._failed)

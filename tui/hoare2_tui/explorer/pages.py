@@ -58,7 +58,10 @@ def goal_page(workspace: Viewpoint, place: Place, width: int) -> Iterator[Text]:
     view = goal_view(workspace, place, (width - 3) // 2)
     statement, explanation = list(_statement(view, width)), _explanation(view, width, workspace.notation.unicode)
     late = len(statement) > _SHORT_STATEMENT and view.attempts and view.status != "proved"
-    yield from chain(explanation, statement) if late else chain(statement, explanation)
+    parts = chain(explanation, statement) if late else chain(statement, explanation)
+    # Beside a proof, that it may prove nothing is the news. Beside a failure, it can wait.
+    cautions = (_prose(f"Warning: {text}", "yellow", False) for text in view.warnings)
+    yield from chain(cautions, parts) if view.status == "proved" else chain(parts, cautions)
     yield from attempts(view.attempts)
     if view.figure:
         yield from (BLANK, *figure(view.figure, width))

@@ -86,10 +86,12 @@ def progress(jobs: Sequence[Job], message: Text) -> Text | None:
     return Text("\n").join([message, line]) if message else line
 
 
-def advice(workspace: Workspace) -> Text:
+def advice(workspace: Workspace, width: int) -> Text:
     """For when there is nothing else to say."""
     if warnings := workspace.warnings:
-        first = warnings[0].partition("\n")[0]
-        return clickable(Text.assemble((first, "yellow"), ("  w", KEY), " reads the warnings"), "warnings")
+        first = Text(warnings[0].partition("\n")[0].replace(f"{workspace.path}:", "line ", 1), "yellow")
+        key = Text.assemble(("  w", KEY), " reads the warnings")
+        first.truncate(max(width, 2 * width - 2 * key.cell_len), overflow="ellipsis")
+        return clickable(Text.assemble(first, key), "warnings")
     statuses = set(map(workspace.status, workspace.declarations))
     return Text("Every declaration is verified." if statuses == {"verified"} else "", FAINT)
