@@ -12,10 +12,12 @@ constructor is always under an `app`, and `.rlc` has two more kinds:
 from __future__ import annotations
 
 import os
+from fractions import Fraction
 from functools import cache
 from typing import Any, NamedTuple
 
-from hoare2.readers.rlc.lexer import RLC, UNREAD, WHY, tokens
+from hoare2.readers.rlc import unread
+from hoare2.readers.rlc.lexer import RLC, WHY, tokens
 from hoare2.syntax import limits
 from hoare2.syntax.diagnostics import InputError
 from hoare2.syntax.lalr import Parser, Stuck, Token
@@ -47,7 +49,7 @@ def parse_program(source: Source) -> Tree:
 
 
 def parse_theories(source: Source) -> tuple[TheoryText, ...]:
-    return tuple(_parser("why", "file").parse(source, tokens(source, WHY), _Theories(), "file", _explain))
+    return tuple(_parser("why", "file").parse(source, tokens(source, WHY), _Theories(), "file", _explain_theory))
 
 
 @cache
@@ -64,12 +66,13 @@ _WANTED = {"match": "an expression", "Pi": "a type", "forall": "a term", "lemma"
 _CLOSERS = ("in", ")", "}", "]", "with", "then", "else", "end", "=", "->", ":", ".", "[", "|", "(", "theory")
 
 
+def _explain_theory(stuck: Stuck) -> InputError:
+    message = unread.construct(stuck)
+    return InputError(stuck.token.span, message) if message else _explain(stuck)
+
+
 def _explain(stuck: Stuck) -> InputError:
     token, expected = stuck.token, stuck.expected
-    if token.kind in UNREAD and token.span.source.path.lower().endswith(".why"):
-        return InputError(
-            token.span, f"Why3's `{token.kind}` is not read; state what it gives with functions and axioms"
-        )
     found = "the end of the text" if token.kind == END else f"`{token.span.text[:40]}`"
     wanted = [phrase for kind, phrase in _WANTED.items() if kind in expected and (kind != "Pi" or "=" not in expected)]
     wanted += ["nothing more"] * (END in expected and "theory" not in expected)
@@ -175,6 +178,9 @@ class _Theories(_Shared):
     arrow, not_, if_, let = _node("arrow"), _node("not"), _node("if"), _node("let")
     cases, ascription = _node("match"), _node("as")
 
+    def number(self, span: Span, token: Token) -> Tree:
+        return Tree("number", span, (), _literal(span, token.text.lower().replace("_", "")))
+
     def theory(self, _: Span, name: Tree, *declarations: Use | TypeDefinition | Definition) -> TheoryText:
         return TheoryText(name, declarations)
 
@@ -207,6 +213,10 @@ class _Theories(_Shared):
         """Triggers only steer Why3's provers."""
         return Tree(kind, span, (*parts[:-2], parts[-1]))
 
+    def caught(self, span: Span, name: Tree) -> Tree:
+        """In a pattern, `true` and `false` are no variables."""
+        return Tree("app", span, (name,)) if name.data in ("true", "false") else name
+
     def prefix(self, span: Span, operator: Token, operand: Tree) -> Tree:
         return Tree("app", span, (Tree("name", operator.span, (), f"{operator.text}_"), operand))
 
@@ -214,3 +224,21 @@ class _Theories(_Shared):
         """`a < b <= c` is `a < b /\\ b <= c`."""
         links = [self.infix(span, *parts[i : i + 3]) for i in range(0, len(parts) - 1, 2)]
         return links[0] if len(links) == 1 else Tree("and", span, tuple(links))
+
+    equivalence = chain
+
+    def ambiguous(self, span: Span, *_: Tree) -> Tree:
+        advice = "write `a <-> (b -> c)` or `(a <-> b) -> c`"
+        raise InputError(span, f"as in Why3, an implication after `<->` needs parentheses; {advice}")
+
+
+def _literal(span: Span, text: str) -> int | Fraction:
+    """In `0x1.8p3` the digits are hexadecimal, and the exponent is a decimal one of 2."""
+    base = {"0x": 16, "0o": 8, "0b": 2}.get(text[:2])
+    if not base:
+        return limits.literal(span, text)
+    digits, _, exponent = text[2:].partition("p")
+    whole, point, fraction = digits.partition(".")
+    limits.literal(span, f"{'0' * len(whole + fraction)}e{exponent or 0}")  # it is held to the same limits
+    value = int(whole + fraction, base)
+    return Fraction(value, base ** len(fraction)) * Fraction(2) ** int(exponent or 0) if point or exponent else value

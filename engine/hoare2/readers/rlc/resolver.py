@@ -69,6 +69,9 @@ class Resolver:
         """Bind a name to the end of the enclosing `nested` block."""
         if name.data == "_" and not type_:
             return name
+        if name.data[0].isupper() and name.data in self.symbols and not self.symbols[name.data].bound:
+            advice = "patterns do not nest, so match on the variable in turn"
+            raise InputError(name.span, f"`{name.data}` is a constructor, but a variable is expected here; {advice}")
         renamed = self._fresh(name.data, name.span)
         self.define(name.data, reference(renamed.data))
         self.locals[renamed.data] = type_ and binder(name.span, [renamed], mode, type_)
@@ -131,11 +134,14 @@ class Resolver:
             if symbol.entry:
                 self.uses[symbol.entry] = None
             return symbol
+        raise self.unknown(tree, key)
+
+    def unknown(self, tree: Tree, key: str) -> InputError:
         prefix = key.removesuffix(tree.data)
         known = [name.removeprefix(prefix) for name in self.symbols if name.startswith("type ") == bool(prefix)]
         home = next((path for path, symbols in PRIMITIVE.items() if key in symbols), None)
         advice = f"; it comes with the theory `{home}`" if home else suggestion(tree.data, known)
-        raise InputError(tree.span, f"{prefix and 'the type '}`{tree.data}` is not declared{advice}")
+        return InputError(tree.span, f"{prefix and 'the type '}`{tree.data}` is not declared{advice}")
 
     def _saturated(self, tree: Tree, symbol: Symbol, arguments: list[Tree]) -> Tree:
         if len(arguments) != symbol.arity:

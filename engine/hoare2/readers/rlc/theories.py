@@ -6,6 +6,7 @@ import os
 from collections.abc import Sequence
 from functools import lru_cache, partial
 
+from hoare2.readers.rlc import unread
 from hoare2.readers.rlc.agenda import Agenda, Entry, readings_of
 from hoare2.readers.rlc.parser import TheoryText, Use, parse_theories
 from hoare2.readers.rlc.resolver import Resolver
@@ -54,6 +55,8 @@ class Theories:
         if known:
             advice = suggestion(name, known) or f"; there are {', '.join(sorted(known)[:12])}"
             raise InputError(path.span, f"there is no theory `{path.data}`{advice}")
+        if parts and (message := unread.library(parts[0])):
+            raise InputError(path.span, f'{message}, or name a folder that has "{relative}" with `-L`')
         places = ", ".join(dict.fromkeys(folder or "." for folder in self._folders))
         raise InputError(path.span, f'there is no "{relative}" with this theory in {places}; name its folder with `-L`')
 
@@ -140,6 +143,10 @@ class _Theory(Resolver):
             if entry.readings:
                 self.agenda.entries.append(entry)
         return self._exports
+
+    def unknown(self, tree: Tree, key: str) -> InputError:
+        message = unread.word(tree.data)
+        return InputError(tree.span, message) if message else super().unknown(tree, key)
 
     def _use(self, use: Use) -> None:
         symbols, prefix = self._theories.find(use.path), (use.alias or use.path).data.rpartition(".")[2]
