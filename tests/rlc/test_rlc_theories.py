@@ -30,6 +30,17 @@ def claiming(assertion, *theories):
         ("match Cons (1, 2) Nil with Cons (_, b) Nil -> b = 2 | _ -> false end", True),
         ("(\\ x : int. x + 1) 1 = (fun (x y : int) -> x * y) 1 2", True),
         ("(Nil : list int) = List.Nil /\\ (+) 1 1 = 2", True),
+        ("1 = 2 <-> 1 = 3 <-> 1 = 1", False),
+        ("1 = 2 <-> 1 = 3 <-> 1 = 4", True),
+        ("1 = 2 <-> (1 = 3 <-> 1 = 1)", True),
+        ("false -> true <-> false <-> true", True),
+        ("false <-> (true -> false)", True),
+        ("1_000 = 1000 /\\ 0x1_0 = 16 /\\ 0XfF = 255 /\\ 0o17 = 15 /\\ 0b101 = 5 /\\ 010 = 10", True),
+        ("0x1e1 = 481 /\\ 1. = 1.0 /\\ .5 = 0.5 /\\ 2.e1 = 20.0 /\\ 0x1.8p1 = 3.0 /\\ 0x1p-2 = 0x.4", True),
+        ("1 (* (*) is a product *) = 2 (* (*) *)", False),
+        ("let x = 1 in (let x = 2 in x, x) = (2, 1)", False),
+        ("(if true then 1, 2 else 3, 4) = (1, 2)", True),
+        ("match 1 = 2 with true -> true | false -> false end", False),
     ],
 )
 def test_formulas(unverified, formula, true):
@@ -67,6 +78,28 @@ def test_the_library(unverified, theories, true, false):
     assert set(unverified(f"{opened} let wrong : {{ u : () | {false} }} = () in c")) == {"wrong"}
 
 
+def test_a_prefix_operator_binds_tighter_than_an_application(unverified):
+    theory = """theory T use int.Int function (!) (x : 'a) : 'a = x function (?_) (x : int) : int = x + 1
+      function twice (x : int) : int = 2 * x predicate p = twice ? !2 = 6 end"""
+    assert unverified(claiming("p", "own.T"), own=theory) == {}
+
+
+@pytest.mark.parametrize(
+    ("assertion", "true"),
+    [
+        ("nth 3 (Cons 4 Nil) = nth 2 Nil", True),
+        ("nth 1 (Cons 4 Nil) = nth 2 (Cons 4 Nil)", False),
+        ("nth (0 - 1) (Cons 4 Nil) = nth (0 - 1) (Cons 5 Nil)", False),
+        ("nth (0 - 1) (Cons 4 Nil) = nth (0 - 2) Nil", False),
+        ("hd Nil + 0 = nth 0 Nil", False),
+        ("hd Nil = tl (tl (Cons 1 Nil))", False),
+    ],
+)
+def test_outside_a_list_each_argument_has_a_value_of_its_own(unverified, assertion, true):
+    program = claiming(assertion, "int.Int", "list.List", "list.NthNoOpt", "list.HdTlNoOpt")
+    assert set(unverified(program)) == (set() if true else {"c"})
+
+
 @pytest.mark.parametrize(
     "false",
     ["everywhere ((<=) 0)", "everywhere signed", "least (<=) 0", "constant_ (min 0)", "everywhere (at_least 0)"],
@@ -81,6 +114,32 @@ def test_a_type_variable_stands_for_all_the_integers(rlc, unverified, false):
     assert set(unverified(claiming(false, "int.Int", "int.MinMax", "own.T"), own=theory)) == {"c"}
     with pytest.raises(InputError, match="nothing settles"):
         rlc(claiming("everywhere ((=) 0)", "own.T"), own=theory)
+
+
+@pytest.mark.parametrize(
+    ("assertion", "true"),
+    [
+        ("any >= 0", False),
+        ("hd Nil >= 0", False),
+        ("whole >= 0", False),
+        ("same any >= 0", False),
+        ("any >=. 0.0", False),
+        ("not (any +. any = 1.0)", False),
+        ("not (fraction = 0.5)", False),
+        ("whole = any /\\ fraction = any", True),
+        ("any > 0 => any >= 1", True),
+    ],
+)
+def test_a_polymorphic_value_is_the_kind_of_number_that_its_place_asks_for(unverified, assertion, true):
+    theory = """theory T constant any : 'a function same (x : 'a) : 'a = x
+      constant whole : int = any constant fraction : real = any end"""
+    program = claiming(assertion, "int.Int", "list.List", "list.HdTlNoOpt", "own.T")
+    assert set(unverified(program, own=theory)) == (set() if true else {"c"})
+
+
+def test_a_number_of_no_settled_kind_is_refused(rlc):
+    with pytest.raises(InputError, match="whether this is an `int` or a `real`"):
+        rlc(claiming("any *. any >=. any", "own.T"), own="theory T constant any : 'a end")
 
 
 LEMMAS = """theory T
@@ -153,6 +212,25 @@ def test_distributions_of_a_theory_are_those_of_programs(unverified):
     [
         ("theory T clone list.Sorted end", "clone", "Why3's `clone` is not read"),
         ("theory T inductive p int = | A : p 0 end", "inductive", "Why3's `inductive` is not read"),
+        ("theory T predicate p = true <-> true -> true end", "true <-> true -> true", "needs parentheses"),
+        ("theory T let predicate p = true end", "let", "`let` declarations are not read"),
+        ("theory T predicate p = q with q = true end", "with", "mutually recursive"),
+        ("theory T use int.Int, list.List end", ",", "its own `use`"),
+        ("theory T type t = < range 0 9 > end", "<", "range and float types"),
+        ("theory T type t = { x : int } end", "{", "records"),
+        ("theory T type t = A (x : int) end", ":", "named fields"),
+        ("theory T predicate p = match True with True | False -> true end end", "|", "or-patterns"),
+        ("theory T predicate p = match True with True as b -> b end end", "as", "`as` patterns"),
+        ("theory T predicate p = match True with (b : bool) -> b end end", ":", "casts in patterns"),
+        ("theory T predicate p = true : bool end", ":", "casts without parentheses"),
+        ("theory T predicate p = true by true end", "by", "Why3's `by` is not read"),
+        ("theory T predicate p = begin true end end", "end", "Why3's `begin` is not read"),
+        ("theory T predicate p = forall m : int -> bool. m[0] end", "[", "bracket operators"),
+        ("theory T predicate p = forall r : int. r.field end", ".", "record fields"),
+        ("theory T predicate p [@inline] = true end", "[@", "attributes"),
+        ('theory T predicate p = "a" = "b" end', '"', "Why3's strings"),
+        ("theory T use set.Fset end", "set.Fset", "Why3's `set` are not built in"),
+        ("theory T constant k : real = 0x1p1001 end", "0x1p1001", "the limit"),
         ("theory T use own.T end", "own.T", "cycle"),
         ("theory T use list.Lenght end", "list.Lenght", "did you mean Length"),
         ("theory T use absent.T end", "absent.T", "-L"),

@@ -9,12 +9,13 @@ import re
 from collections.abc import Sequence
 
 from hoare2.elaborate.expressions import FORMS
-from hoare2.elaborate.loader import new_program
+from hoare2.elaborate.prelude import PRELUDE
 from hoare2.elaborate.program import Program
 from hoare2.elaborate.scope import Scope
 from hoare2.elaborate.shapes import Shape, settled
 from hoare2.logic.sorts import Sort
 from hoare2.readers.rlc.agenda import Agenda
+from hoare2.readers.rlc.inference import Why3Inference, Why3Program
 from hoare2.readers.rlc.parser import parse_program
 from hoare2.readers.rlc.programs import Translator, outer_names
 from hoare2.readers.rlc.theories import Theories
@@ -40,7 +41,7 @@ def load(path: str, search_path: Sequence[str] = ()) -> Program:
 
 
 def _read(source: Source, search_path: Sequence[str]) -> Program:
-    tree, program = parse_program(source), new_program(source)
+    tree, program = parse_program(source), Why3Program(source, PRELUDE.extended())
     agenda = Agenda(outer_names(tree))
     theories = Theories(agenda, source, search_path)
     result = Translator(theories).translate(tree)
@@ -55,6 +56,7 @@ def _read(source: Source, search_path: Sequence[str]) -> Program:
 def _sort(program: Program, result: Tree) -> Sort:
     """A program's result has no written type, but its calls and annotations are to be checked."""
     scope, shape = Scope(program.namespace, FORMS, []), Shape()
+    scope.inference = Why3Inference()
     scope.check(result, shape)
     scope.inference.solve()
     return settled(shape, result.span)

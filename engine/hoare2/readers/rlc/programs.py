@@ -6,9 +6,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from hoare2.readers.rlc.agenda import Entry, Reading, readings_of
+from hoare2.readers.rlc.predicates import as_function, universal
 from hoare2.readers.rlc.resolver import Resolver, subtrees
 from hoare2.readers.rlc.symbols import IN_PROGRAMS, Symbol, reference
 from hoare2.readers.rlc.theories import Theories
+from hoare2.readers.rlc.written import agrees, bare, curried, is_prop, monadic, of_both_runs, one_distribution, same
 from hoare2.syntax.diagnostics import InputError
 from hoare2.syntax.source import Span
 from hoare2.syntax.trees import Definition, Parameters, Tree, binder
@@ -30,44 +32,11 @@ def outer_names(tree: Tree) -> Iterator[str]:
         yield from (written.data.names[0].data for written in binders)
 
 
-def _bare(type_: Tree) -> Tree:
-    while type_.kind == "refine":
-        type_ = type_.args[1]
-    return type_
-
-
-def _monadic(type_: Tree) -> bool:
-    return _bare(type_).kind == "M" or _bare(type_).data in ("C", "distr")
-
-
-def _is_prop(type_: Tree) -> bool:
-    return _is_prop(type_.args[-1]) if type_.kind == "pi" else type_.kind == "named" and type_.data == "prop"
-
-
-def _one_distribution(type_: Tree) -> bool:
-    """Whether it is `M {x :: T | x<1> = x<2>}`, which relates a distribution to itself alone."""
-    match type_:
-        case Tree("M", _, (Tree("refine", _, (x, _, Tree("compare", _, (left, right), ("=",)))),)):
-            sides = {(side.args[0].data, side.data) for side in (left, right) if side.kind == "project"}
-            return sides == {(x.data, 1), (x.data, 2)}
-    return False
-
-
-def _of_both_runs(*trees: Tree) -> bool:
-    return any(
-        tree.kind == "project" or (tree.kind == "forall" and any(b.data.mode == "related" for b in tree.args[:-1]))
-        for tree in subtrees(*trees)
-    )
-
-
-def _same(type_: Tree) -> Tree:
-    x = Tree("name", type_.span, (), "v#")
-    sides = tuple(Tree("project", type_.span, (x,), side) for side in (1, 2))
-    return Tree("refine", type_.span, (x, type_, Tree("compare", type_.span, sides, ("=",))))
-
-
-def _curried(kind: str, span: Span, parameters: tuple[Tree, ...], last: Tree) -> Tree:
-    return Tree(kind, span, (*parameters, last)) if parameters else last
+def _relates_runs(function: Definition) -> bool:
+    """Without a projection or a monad, all that it claims is of one run at a time."""
+    assert function.body
+    trees = (*function.binders, function.claim, function.body)
+    return of_both_runs(*trees) or any(part.kind in ("M", "named") and monadic(part) for part in subtrees(*trees))
 
 
 class Translator(Resolver):
@@ -75,8 +44,13 @@ class Translator(Resolver):
         super().__init__(theories.agenda, IN_PROGRAMS)
         self._theories = theories
         self._recursive: list[str] = []
-        self._secrets = False
-        """Whether a parameter so far has a value of its own in each run."""
+        self._secrets: set[str] = set()
+        """The parameters so far that have a value of their own in each run, and the declarations that may have."""
+        self._equal: set[str] = set()
+        """The locals that the kernel knows to be equal if they are plain: parameters of a `let`, and values."""
+        self._types: dict[str, Tree] = {}
+        """The written type of each name that has one."""
+        self._all = self.symbols["all"] = Symbol(1, lambda span, predicate: universal(span, predicate, self._types))
         self._one_run = False
         """In an assertion or a `let def`, where a plain `let` does not ask for equal values."""
 
@@ -119,8 +93,9 @@ class Translator(Resolver):
     def _assume(self, parameter: Tree) -> None:
         """Only a `val` can be polymorphic, and it is one value in both runs."""
         [written], type_, mode = parameter.data.names, self.resolve(parameter.args[0]), self.mode(parameter)
-        name, mode = self._global(written), "equal" if _one_distribution(type_) else mode
-        self._secrets |= mode == "related"
+        name, mode = self._global(written), "equal" if one_distribution(type_) else mode
+        self._secrets.update([name.data] * (mode == "related"))
+        self._types[name.data] = type_
         if mode == "equal" and any(part.kind == "variable" for part in subtrees(type_)):
             self._enter(Definition(parameter.span, "val", name, (), type_))
         else:
@@ -128,7 +103,13 @@ class Translator(Resolver):
         self.define(written.data, reference(name.data))
 
     def mode(self, written: Tree) -> str:
-        return "related" if _monadic(written.args[0]) and not self._one_run else super().mode(written)
+        return "related" if monadic(written.args[0]) and not self._one_run else super().mode(written)
+
+    def local(self, name: Tree, mode: str = "", type_: Tree | None = None) -> Tree:
+        renamed = super().local(name, mode, type_)
+        if type_:
+            self._types[renamed.data] = type_
+        return renamed
 
     @contextmanager
     def _speaking_of_one_run(self, one_run: bool) -> Iterator[None]:
@@ -151,28 +132,56 @@ class Translator(Resolver):
         if kind == "define":
             with self.nested():
                 return self._let(tree)
+        if kind == "app" and self._is_all_applied(args):
+            return self.resolve(tree._replace(args=args[1:]))
         if kind in ("refine", "M", "pi"):
             with self._speaking_of_one_run(kind != "pi"):
                 return super().resolve(tree)
         return super().resolve(tree)
 
+    def _is_all_applied(self, parts: tuple[Tree, ...]) -> bool:
+        """`all $ p`. As a mere value, `all` would not see the binders of `p`."""
+        symbols = [self.symbols.get(part.data) for part in parts[:2] if part.kind == "name"]
+        return len(parts) == 3 and symbols == [IN_PROGRAMS["$"], self._all]
+
+    def _asks_equality(self, tree: Tree) -> bool:
+        """Whether this is a plain `let` of a value, which is to be proved equal in both runs."""
+        own, _, _, *parameters = tree.args
+        if parameters or "def" in tree.data or bare(own.args[0]).kind == "pi" or is_prop(own.args[0]):
+            return False
+        return self.mode(own) == "equal" and not self._one_run and bool(self._secrets or self.locals)
+
+    def _may_differ(self, tree: Tree, found: Definition) -> bool:
+        """A value is the same in both runs if that is proved, or if it is so of all that the value names."""
+
+        def differs(name: str) -> bool:
+            if name in self.locals:
+                return not (typed := self.locals[name]) or typed.data.mode == "related"
+            return name in self._secrets or name in self._recursive
+
+        assert found.body
+        names = (part.data for part in subtrees(found.body) if part.kind == "name")
+        return not self._asks_equality(tree) and any(map(differs, names))
+
     def _definition(self, tree: Tree, name: Tree) -> Definition:
         """A `let` in any position, as a declaration of that name."""
         (own, value, _, *parameters), words, written = tree.args, tree.data, tree.args[0].data.names[0]
         with self.nested():
-            if "rec" in words:
-                self.define(written.data, reference(name.data))
             binders, claim = self.binders(parameters), self.resolve(own.args[0])
-            any_arguments = ("def" in words or _is_prop(own.args[0])) and not _of_both_runs(claim)
+            self._equal.update(b.data.names[0].data for b in binders)
+            if name is not written:
+                self._types[name.data] = curried("pi", tree.span, (*binders,), claim)
+            if "rec" in words and all(p.data.names[0].data != written.data for p in parameters):
+                self.define(written.data, reference(name.data))
+            any_arguments = ("def" in words or is_prop(own.args[0])) and not of_both_runs(claim)
             self._recursive += [name.data] * ("rec" in words)
             with self._speaking_of_one_run(self._one_run or any_arguments):
                 body = self.resolve(value)
             del self._recursive[len(self._recursive) - ("rec" in words) :]
-        if any_arguments:
+        if any_arguments and ("rec" in words or not is_prop(own.args[0])):
             binders = [b._replace(data=b.data._replace(mode="related")) for b in binders]
-        plain = self.mode(own) == "equal" and not (parameters or "def" in words or _bare(own.args[0]).kind == "pi")
-        if plain and not (self._one_run or any_arguments) and (self._secrets or self.locals):
-            claim = _same(claim)
+        if self._asks_equality(tree):
+            claim = same(claim)
         if "trust" in words:
             body = Tree("assume", body.span, (Tree("bool", tree.span, (), False), body), "trust")
         return Definition(tree.span, "let", name, tuple(binders), claim, body, None, "rec" in words)
@@ -181,10 +190,11 @@ class Translator(Resolver):
         [written], result = tree.args[0].data.names, tree.args[0].args[0]
         found = self._definition(tree, self._global(written))
         assert found.body
+        self._secrets.update([found.name.data] * self._may_differ(tree, found))
         self.define(written.data, reference(found.name.data))
-        if _is_prop(result) and (result.kind == "pi" or _of_both_runs(found.body)) and not found.recursive:
+        if is_prop(result) and (result.kind == "pi" or of_both_runs(found.body)) and not found.recursive:
             self._inline(written, found)
-        elif _is_prop(result):
+        elif is_prop(result):
             self._enter(*readings_of(found._replace(kind="def")))
         elif "def" in tree.data:
             promises = any(part.kind == "refine" for part in subtrees(*found.binders, found.claim))
@@ -195,22 +205,23 @@ class Translator(Resolver):
     def _let(self, tree: Tree) -> Tree:
         (own, _, rest, *_), [written] = tree.args, tree.args[0].data.names
         if "rec" in tree.data:
-            self._lift(written, self._definition(tree, written._replace(data=self.agenda.name(written.data))))
-            return self.resolve(rest)
+            lifted = self._lift(written, self._definition(tree, written._replace(data=self.agenda.name(written.data))))
+            return self._agreeing(lifted, self.resolve(rest))
         found = self._definition(tree, written)
         assert found.body
-        if _is_prop(own.args[0]):
+        if is_prop(own.args[0]):
             self._inline(written, found)
             return self.resolve(rest)
-        type_ = _curried("pi", tree.span, found.binders, found.claim)
-        value = _curried("fun", tree.span, tuple(b.data.names[0] for b in found.binders), found.body)
-        name = self.local(written, self.mode(own), type_)
+        type_ = curried("pi", tree.span, found.binders, found.claim)
+        value = curried("fun", tree.span, tuple(b.data.names[0] for b in found.binders), found.body)
+        proved = self._asks_equality(tree)
+        name = self.local(written, "related" if self._may_differ(tree, found) else self.mode(own), type_)
+        self._equal.update([name.data] * proved)
         return Tree("let", tree.span, (name, Tree("as", value.span, (value, type_)), self.resolve(rest)))
 
     def _inline(self, name: Tree, predicate: Definition) -> None:
         """Code cannot hold an assertion and a `def` speaks of one run, so this one is written out at each use."""
-        assert predicate.body
-        value = _curried("fun", predicate.span, predicate.binders, predicate.body)
+        value = as_function(predicate)
         size = sum(1 for _ in subtrees(value))
 
         def build(span: Span) -> Tree:
@@ -219,8 +230,11 @@ class Translator(Resolver):
 
         self.define(name.data, Symbol(0, build, bound=True))
 
-    def _lift(self, written: Tree, function: Definition) -> None:
-        """Only declarations are recursive. This one takes the locals that it needs as its first parameters."""
+    def _lift(self, written: Tree, function: Definition) -> Definition:
+        """Only declarations are recursive. This one takes the locals that it needs as its first parameters.
+
+        Each comes at the type that it is checked at, and as a plain binder only if it is equal in both runs.
+        """
         assert function.body
         captured: set[str] = set()
         pending = [*function.binders, function.claim, function.body]
@@ -247,5 +261,18 @@ class Translator(Resolver):
                 return call(tree.span)
             return tree._replace(args=tuple([passing(part) for part in tree.args]))
 
-        self._enter(function._replace(binders=(*extra, *function.binders), body=passing(function.body)))
+        binders = (*extra, *function.binders)
+        self._types[function.name.data] = Tree("pi", function.span, (*binders, function.claim))
+        if any(part.kind == "name" and part.data in self._secrets for part in subtrees(function.body)):
+            self._secrets.add(function.name.data)
+        self._enter(lifted := function._replace(binders=binders, body=passing(function.body)))
         self.define(written.data, Symbol(0, call, bound=True))
+        return lifted
+
+    def _agreeing(self, lifted: Definition, rest: Tree) -> Tree:
+        """Where it stood, its plain captures are shown to be equal: nothing asks that of a `fun`'s binder."""
+        plain = [b.data.names[0] for b in lifted.binders if b.data.mode == "equal"]
+        for name in plain if not self._one_run and _relates_runs(lifted) else ():
+            if name.data not in self._equal:
+                rest = Tree("have", name.span, (agrees(name), rest))
+        return rest

@@ -79,7 +79,7 @@ def _units(zero: int | Fraction) -> Symbols:
     return {"zero": Symbol(0, lambda span: numeral(span, zero)), "one": Symbol(0, lambda span: numeral(span, zero + 1))}
 
 
-def _opened(function: Tree) -> tuple[Tree, ...]:
+def opened(function: Tree) -> tuple[Tree, ...]:
     """A function's binders, and then its value at them."""
     if function.kind == "fun" and function.args[0].kind == "binder":
         return function.args
@@ -89,8 +89,10 @@ def _opened(function: Tree) -> tuple[Tree, ...]:
 
 
 def _bind(span: Span, draw: Tree, function: Tree) -> Tree:
-    parameter, *rest = _opened(function)
-    return Tree("mlet", span, (parameter.data.names[0], draw, Tree("fun", span, (*rest,)) if rest[1:] else rest[0]))
+    """The binder is the pattern, so its type is checked of the drawn value."""
+    parameter, *rest = opened(function)
+    pattern = parameter.data.names[0] if parameter.args[0].kind == "hole" else parameter
+    return Tree("mlet", span, (pattern, draw, Tree("fun", span, (*rest,)) if rest[1:] else rest[0]))
 
 
 _APPLY = _form("app", 2)
@@ -143,5 +145,4 @@ IN_PROGRAMS: Symbols = {
         type_key("prop"): named_type("bool"),
         type_key("C"): named_type("C", 1),
     },
-    "all": Symbol(1, lambda span, predicate: Tree("forall", span, _opened(predicate))),
 }
