@@ -83,6 +83,15 @@ def test_a_refusal_names_the_construct_and_marks_it(refusal, text, marked, messa
     assert (error.span.line, error.span.text) == (2, marked)
 
 
+def test_the_sensitivity_of_a_top_level_value_draws_a_warning(read):
+    [warning] = read("a := 1.0; b :[2] = 1.0; a + b").warnings
+    assert (warning.span.text, "is not checked" in warning.message) == ("2", True)
+
+
+def test_a_backslash_continues_a_line_comment(read):
+    assert [declaration.name for declaration in read("// as in C \\\na = 1.0;\nb = 2.0;").declarations] == ["b"]
+
+
 def test_every_position_is_in_the_original_file():
     program = dfuzz.load(str(PROGRAMS / "containers.fz"))
     for declaration in program.declarations:
@@ -145,6 +154,7 @@ def test_the_papers_symbols(read, tmp_path):
     [
         "f (" * (limits.NESTING + 1) + "1.0" + ")" * (limits.NESTING + 1),
         "function g (x : num) : num {" + "x = x;" * (limits.NESTING + 1) + "x }",
+        "function g (x : num) : num {" + "x :[] = x;" * 200 + "x }",
         "1" * (limits.DIGITS + 1),
         "typedef t = num;" + "typedef t = (t, t);" * 60,
         "function g forall (a : sens, b : sens, c : sens, d : sens) (x :["
@@ -152,7 +162,7 @@ def test_the_papers_symbols(read, tmp_path):
         + "1] num) : num { x }",
         "function square forall (r : sens) (x : num[r]) : num[r * r] { x * x } x = 3.0;" + "x = square x;" * 60,
     ],
-    ids=["nesting", "sequence", "digits", "type", "index", "coefficient"],
+    ids=["nesting", "sequence", "sensitivities", "digits", "type", "index", "coefficient"],
 )
 def test_past_a_limit_comes_a_refusal(refusal, text):
     error = refusal(IDENTITY + text)

@@ -58,7 +58,8 @@ def test_the_translation_is_the_program_that_is_checked(path, tmp_path):
     assert original.declarations
     for ours in original.declarations:
         theirs = translated.lookup(ours.name)
-        assert (show(ours.claim), show(ours.body)) == (show(theirs.claim), show(theirs.body))
+        assert show(ours.claim) == show(theirs.claim)
+        assert (ours.body and show(ours.body)) == (theirs.body and show(theirs.body))
 
 
 def test_the_metrics_keep_their_promises(statuses):

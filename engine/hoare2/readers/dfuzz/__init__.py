@@ -38,4 +38,5 @@ def _elaborated(translation: Translation) -> Program:
             raise InputError(error.span, problem + endless + _TERMINATION) if endless else error from None
         own += added if is_own else []
     program.declarations[:], program.sources[:] = own, translation.sources
+    program.warnings += translation.warnings
     return program

@@ -6,13 +6,13 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from hoare2.readers.dfuzz.draft import atom
-from hoare2.readers.dfuzz.embedding import metric
+from hoare2.readers.dfuzz.embedding import erased, metric
 from hoare2.readers.dfuzz.indices import REAL, SENS, SIZE, TYPE, ZERO, Index, Variable
 from hoare2.readers.dfuzz.lexer import unsupported
 from hoare2.readers.dfuzz.names import Names
 from hoare2.readers.dfuzz.scope import Function, Locals
 from hoare2.readers.dfuzz.types import Instance, Type, standing_for
-from hoare2.readers.dfuzz.values import Value, Values, variable
+from hoare2.readers.dfuzz.values import Value, Values, placed, variable
 from hoare2.syntax.diagnostics import InputError, counted
 from hoare2.syntax.source import Span
 from hoare2.syntax.spelling import AND, APPLY, ATOM, COMPARE, CONS, OR, PRODUCT, SUM, UNARY
@@ -29,8 +29,19 @@ _LEVELS = {
 
 
 class Argument(NamedTuple):
+    """A `fun` is `owing` until the type that it writes is checked."""
+
     value: Value
     span: Span
+    owing: bool = False
+
+
+class _Operation(NamedTuple):
+    """One of standard.fz at an instance, of which the program has `written` a part or nothing."""
+
+    code: str
+    type: Type
+    written: bool
 
 
 def require(actual: Type, wanted: Type, span: Span) -> None:
@@ -50,13 +61,17 @@ class Calls(Values):
         super().__init__(names)
         self._copier = copier
         self._own = own
+        self.sure = True
+        """Whether the type of each value so far is checked or true by construction, and none is a guess."""
 
     def call(self, scope: Locals, head: Tree, function: Function, arguments: Sequence[Argument]) -> Value:
         """`head` is the function's name, with the types and the indices that are written after it."""
         instance = _instance(scope, head, function, arguments)
         type_ = function.type.substituted(instance)
         if function.standard:
-            return self._standard(function.statement.data, type_, type_, [], arguments)
+            return self._standard(
+                _Operation(function.statement.data, type_, head.kind == "instance"), type_, [], arguments
+            )
         types = [value for value in instance.values() if isinstance(value, Type)]
         if self._own and function is self._own.original:
             function, instance = self._again(self._own, instance, head.span)
@@ -70,12 +85,36 @@ class Calls(Values):
             elif quantified in function.measured:
                 ghosts.append(metric(value))
         callee = variable("·".join([function.name, *ghosts]), function.type.substituted(instance))
+        if any(isinstance(value, Type) and _holds_numbers(value) for value in instance.values()):
+            # `.h2` would take the least kind of number that fits, and a primitive at `nat` is not negative.
+            return self.apply(callee._replace(code=f"⟨({callee.code} :·{erased(callee.type)})⟩"), arguments)
         return self.apply(callee._replace(level=APPLY if ghosts else ATOM), arguments)
 
     def apply(self, function: Value, arguments: Sequence[Argument]) -> Value:
         for argument in arguments:
-            function = self.applied(function, _checked(function.type, argument))
+            function = self.applied(function, self._checked(function.type, argument, function.typed))
         return function._replace(code=f"⟨{function.code}⟩")
+
+    def _checked(self, function: Type, argument: Argument, typed: bool) -> Value:
+        """If the function is `typed`, the kernel checks the argument against its domain."""
+        value, span, owing = argument
+        if function.kind != "arrow":
+            advice = "an operator or a `;` may be missing"
+            raise InputError(span, f"this is given to a `{function.widened()}`, which takes no argument; {advice}")
+        require(value.type, function.parts[0], span)
+        if owing and not (typed and self.sure and function.parts[0].implies(value.type)):
+            return placed(self.conforming(value), span)
+        return value
+
+    def _operand(self, operation: _Operation, rest: Type, argument: Argument) -> Value:
+        """The kernel sees no type of a standard operation, so what is written of an operand is checked here."""
+        value = self._checked(rest, argument, typed=False)
+        if not rest.parts[0].promises or (self.sure and value.type.implies(rest.parts[0])):
+            return value
+        self.sure &= operation.written
+        return (
+            placed(self.conforming(self.converted(value, rest.parts[0])), argument.span) if operation.written else value
+        )
 
     def _again(self, own: Function, instance: Instance, span: Span) -> tuple[Function, Instance]:
         """A recursive call. In a copy, the original's variables are the copy's own."""
@@ -89,16 +128,17 @@ class Calls(Values):
                 raise unsupported(span, "recursive calls at other types")
         return own, found
 
-    def _standard(self, code: str, whole: Type, rest: Type, given: list[Value], more: Sequence[Argument]) -> Value:
+    def _standard(self, operation: _Operation, rest: Type, given: list[Value], more: Sequence[Argument]) -> Value:
         """An operation of standard.fz. It is written out once it has all its operands."""
 
         def taking(operand: Value, others: Sequence[Argument]) -> Value:
-            return self._standard(code, whole, rest.parts[1], [*given, operand], others)
+            return self._standard(operation, rest.parts[1], [*given, operand], others)
 
+        code, whole, _ = operation
         if more:
-            return taking(_checked(rest, more[0]), more[1:])
+            return taking(self._operand(operation, rest, more[0]), more[1:])
         if rest.kind == "arrow":
-            return self.function("x", rest, lambda x: taking(x, ()))
+            return self.function("x", rest, lambda x: taking(self.conforming(x) if operation.written else x, ()))
         distance, operands = ZERO, []
         for operand in given:
             distance += whole.index.scaling(operand.distance)
@@ -127,12 +167,8 @@ def _operation(code: str, operands: list[Value]) -> str:
     return f"{operands[0].at(left)} {code}·{operands[1].at(right)}"
 
 
-def _checked(function: Type, argument: Argument) -> Value:
-    if function.kind != "arrow":
-        advice = "an operator or a `;` may be missing"
-        raise InputError(argument.span, f"this is given to a `{function.widened()}`, which takes no argument; {advice}")
-    require(argument.value.type, function.parts[0], argument.span)
-    return argument.value
+def _holds_numbers(type_: Type) -> bool:
+    return type_.kind in ("int", "num") or any(map(_holds_numbers, type_.parts))
 
 
 def _instance(scope: Locals, head: Tree, function: Function, arguments: Sequence[Argument]) -> Instance:

@@ -45,6 +45,7 @@ class Translation:
         inclusion = Inclusion(path, search_path)
         self.sources = inclusion.sources
         self.declarations: list[Translated] = []
+        self.warnings: list[InputError] = []
         self.keywords: dict[str, str] = {}
         self._words = {word for source in self.sources for word in WORD.findall(source.text)}
         self._names, self._scope = Names(), Locals({})
@@ -71,8 +72,11 @@ class Translation:
         elif statement.kind == "main" and statement.args[0].kind == "name":
             scope.value(statement.args[0])
         else:
-            terms = Terms(Names(self._names.taken), self._copy, None)
-            value, name = terms.term(scope, statement.args[-1]), self._global(written)
+            terms = Terms(Names(self._names), self._copy, None)
+            value, name = terms.unchecked(scope, statement.args[-1]), self._global(written)
+            if statement.data and not scope.sensitivity(statement.data).is_infinite:
+                message = f"`{written}` has one value in both runs, so this sensitivity is not checked; leave it out"
+                self.warnings.append(InputError(statement.data.span, message))
             self._emit(statement.span, f"⟨let {name} :↳{terms.within(value.type, ZERO)} =↳{value.code}⟩", True)
             self._scope = scope.declare(written, variable(name, value.type))
 
@@ -103,7 +107,7 @@ class Translation:
         indices = [v for v in function.variables if v not in types]
         key = "; ".join(str(type_.substituted(holes)) for type_ in types.values())
         if key not in function.copies:
-            copy = Function(function.statement, self._names.fresh(f"{function.name}'", self._words), function)
+            copy = Function(function.statement, self._names.unshadowed(f"{function.name}'", self._words), function)
             function.copies[key], copy.scope = copy, function.scope
             copy.variables = [Variable(v.kind, v.written) for v in (*free, *indices)]
             renamed = {old: standing_for(new) for old, new in zip((*free, *indices), copy.variables, strict=True)}
@@ -117,7 +121,7 @@ class Translation:
 
     def _translate(self, function: Function) -> None:
         """Metric preservation, as the type of the function."""
-        statement, terms = function.statement, Terms(Names(self._names.taken), self._copy, function)
+        statement, terms = function.statement, Terms(Names(self._names), self._copy, function)
         names, (name, _, parameters, result) = terms.names, statement.args[0].args
         for quantified in function.variables:
             if quantified.kind == TYPE:

@@ -143,7 +143,7 @@ class Embedding:
             near = (
                 [*finite, f"⟨{' +·'.join(terms)} <=·{bound}⟩"] if terms and not distance.is_zero else [f"{one} = {two}"]
             )
-            return _refined(y, erased(type_), self._shape(y, type_) + near)
+            return _refined(y, erased(type_), self.shape(y, type_) + near)
         if type_.kind == "pair":
             with self.names.bound("w") as w:
                 divided = self.divided(w, distance, [(f"({f} {y})", part) for f, part in _components(type_)])
@@ -166,19 +166,19 @@ class Embedding:
         """The type and the refinement of a value that is equal in both runs."""
         if type_.higher:
             return erased(type_) if _ordinary(type_) else self.within(type_, ZERO), []
-        return erased(type_), self._shape(name, type_)
+        return erased(type_), self.shape(name, type_)
 
-    def _shape(self, value: str, type_: Type) -> list[str]:
+    def shape(self, value: str, type_: Type) -> list[str]:
         """What the type says of the value in each run."""
         if _ordinary(type_):
             return []
         if type_.higher:
             return [self._holds(value, value, type_, ZERO)]
         if type_.kind == "pair":
-            return [fact for f, part in _components(type_) for fact in self._shape(f"({f} {value})", part)]
+            return [fact for f, part in _components(type_) for fact in self.shape(f"({f} {value})", part)]
         if not type_.parts:
             return [f"{value} = {type_.index.extended()}"]
         with self.names.bound("x") as x:
-            each = " &&·".join(self._shape(x, type_.parts[0]))
+            each = " &&·".join(self.shape(x, type_.parts[0]))
         length = [f"$length {value} = {type_.index.finite()}"] if type_.kind == "list" else []
         return [*length, f"$every (fun {x} -> {each}) {value}"] if each else length

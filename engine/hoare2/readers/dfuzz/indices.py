@@ -74,6 +74,17 @@ class Index:
     def is_size(self) -> bool:
         return all(v.kind == SIZE for v in self.variables) and all(c.denominator == 1 for c in self.terms.values())
 
+    def at_most(self, other: Index) -> bool:
+        """Whether that shows term by term."""
+        return other.is_infinite or all(m in other.terms and c <= other.terms[m] for m, c in self._proper.items())
+
+    @property
+    def _proper(self) -> dict[Monomial, Fraction]:
+        return {monomial: coefficient for monomial, coefficient in self.terms.items() if monomial or coefficient}
+
+    def equals(self, other: Index) -> bool:
+        return self._proper == other._proper
+
     def substituted(self, values: Mapping[Variable, Index]) -> Index:
         total = ZERO
         for monomial, coefficient in self.terms.items():

@@ -32,7 +32,7 @@ _TOKEN = re.compile(
     r"""\s*(?:
       (?P<word>[A-Za-z_][A-Za-z0-9_']*)
     | (?P<NUMBER>[0-9]+(?:\.[0-9]+)?)
-    | (?P<comment>//.*|/\*(?s:.*?)\*/)
+    | (?P<comment>//(?:\\\n|.)*|/\*(?s:.*?)\*/)
     | (?P<STRING>"(?:[^"\\\n]|\\.)*")
     | (?P<INCLUDE>\#[ \t]*include[ \t]*(?:"[^"\n]+"|<[^>\n]+>))
     | (?P<directive>\#[ \t]*\w*)

@@ -28,20 +28,27 @@ _ALIASES = {
 
 
 class Names:
-    """A supply that avoids the words of `.h2`, and the names that `outer` holds when it is asked."""
+    """The supply of a file's top level, or the part of it for the locals of one declaration."""
 
-    def __init__(self, outer: Collection[str] = ()) -> None:
-        self.taken: set[str] = set()
-        self._outer = outer
+    def __init__(self, top: Names | None = None) -> None:
+        self._top = top or self
+        self._taken: set[str] = set()
         self._counts: dict[str, int] = {}
+        self._given: set[str] = set()
+        """At the top level, each name that any part has given out."""
 
-    def fresh(self, written: str, avoiding: Collection[str] = ()) -> str:
+    def fresh(self, written: str, *avoiding: Collection[str]) -> str:
         name = stem = written if written.strip("_") else "x"
-        while name in self.taken or name in self._outer or name in _RESERVED or name in avoiding:
+        while any(name in names for names in (self._taken, self._top._taken, _RESERVED, *avoiding)):
             self._counts[stem] = self._counts.get(stem, 1) + 1
             name = f"{stem}_{self._counts[stem]}"
-        self.taken.add(name)
+        self._taken.add(name)
+        self._top._given.add(name)
         return name
+
+    def unshadowed(self, written: str, words: Collection[str]) -> str:
+        """For a declaration that is made while others are being translated, under whose locals it is named."""
+        return self.fresh(written, words, self._given)
 
     @contextmanager
     def bound(self, stem: str) -> Iterator[str]:
@@ -49,7 +56,7 @@ class Names:
         count = self._counts.get(stem, 1)
         name = self.fresh(stem)
         yield name
-        self.taken.remove(name)
+        self._taken.remove(name)
         self._counts[stem] = count
 
 

@@ -96,8 +96,8 @@ class _Builder:
     def primitive(self, span: Span, signature: Tree, implementation: Token) -> Tree:
         return Tree("primitive", span, (signature,), implementation.text[1:-1])
 
-    def let(self, span: Span, name: Tree, _: Tree | None, value: Tree) -> Tree:
-        return Tree("let", span, (name, value))
+    def let(self, span: Span, name: Tree, sensitivity: Tree | None, value: Tree) -> Tree:
+        return Tree("let", span, (name, value), sensitivity)
 
     def name(self, span: Span, token: Token) -> Tree:
         return Tree("name", span, (), token.text)

@@ -6,12 +6,13 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from hoare2.readers.dfuzz.calls import Argument, Calls, require
-from hoare2.readers.dfuzz.draft import origin
+from hoare2.readers.dfuzz.embedding import distance_of
 from hoare2.readers.dfuzz.indices import SIZE, Index, Variable
 from hoare2.readers.dfuzz.lexer import unsupported
 from hoare2.readers.dfuzz.scope import Function, Locals
 from hoare2.readers.dfuzz.types import Type
-from hoare2.readers.dfuzz.values import Leave, Value, after, binding, variable
+from hoare2.readers.dfuzz.values import Leave, Value, after, binding, placed, variable
+from hoare2.syntax import limits
 from hoare2.syntax.diagnostics import InputError
 from hoare2.syntax.source import Span
 from hoare2.syntax.spelling import ANY, ATOM, IFF, OPEN_ENDED, numeral
@@ -27,13 +28,31 @@ _WANTED = {"pair": "a pair", "list": "a list", "nat": "a `nat[...]`", "fuzzy": "
 class Terms(Calls):
     """A method for each kind of expression tree."""
 
+    _aside = False
+    """In the second translation of some statements, which is there only to check one sensitivity."""
+    _repeated = 0
+
     def term(self, scope: Locals, tree: Tree, wanted: Type | None = None) -> Value:
-        """`wanted` only places a mismatch at the innermost expression that has it."""
+        """The caller sees to it that `wanted` is checked. Here it places a mismatch, and spares checks."""
         value: Value = getattr(self, f"_{tree.kind}")(scope, tree, wanted)
         if wanted:
             require(value.type, wanted, tree.span)
             value = self.converted(value, wanted)
-        return value._replace(code=origin(tree.span, value.code))
+        return placed(value, tree.span)
+
+    def unchecked(self, scope: Locals, tree: Tree) -> Value:
+        """As `term`, but if it is a `fun`, the caller checks the type that it writes."""
+        if tree.kind != "fun":
+            return self.term(scope, tree)
+        parameter, result, body = tree.args
+        return placed(self._abstracted(scope, (parameter,), scope.type(result) if result else None, body), tree.span)
+
+    def _honoured(self, value: Value, wanted: Type | None) -> Value:
+        """The value's type is written, so it is checked, here or as a consequence of `wanted`."""
+        return value if wanted and wanted.implies(value.type) else self.conforming(value)
+
+    def _arm(self, scope: Locals, tree: Tree, written: Type, wanted: Type | None) -> Value:
+        return placed(self._honoured(self.term(scope, tree, written), wanted), tree.span)
 
     def _of_kind(self, scope: Locals, tree: Tree, kind: str) -> Value:
         value = self.term(scope, tree)
@@ -79,45 +98,48 @@ class Terms(Calls):
             return self._called(scope, head.args[0], (*head.args[1:], *trees))
         name = head.args[0] if head.kind == "instance" else head
         function = scope.value(name) if name.kind == "name" else self.term(scope, name)
-        arguments = [Argument(self.term(scope, tree), tree.span) for tree in trees]
+        arguments = [Argument(self.unchecked(scope, tree), tree.span, tree.kind == "fun") for tree in trees]
         if isinstance(function, Function):
             return self.call(scope, head, function, arguments)
         if name is not head:
             raise InputError(head.args[1].span, "only a function that is declared with `forall` takes this")
         return self.apply(function, arguments)
 
-    def _fun(self, scope: Locals, tree: Tree, _: Type | None) -> Value:
-        parameter, result, body = tree.args
-        return self._abstracted(scope, (parameter,), scope.type(result) if result else None, body)
+    def _fun(self, scope: Locals, tree: Tree, wanted: Type | None) -> Value:
+        return self._honoured(self.unchecked(scope, tree), wanted)
 
     def _abstracted(self, scope: Locals, parameters: tuple[Tree, ...], result: Type | None, body: Tree) -> Value:
         if not parameters:
-            value = self.term(scope, body, result)
+            value = self.term(scope, body, result) if result else self.unchecked(scope, body)
             return value if result else value._replace(type=value.type.widened())
         name, arrow = parameters[0].args[0].data, scope.signature(parameters[:1], Type("unit"))
         return self.function(name, arrow, lambda x: self._abstracted(scope.bind(name, x), parameters[1:], result, body))
 
     def _if(self, scope: Locals, tree: Tree, wanted: Type | None) -> Value:
         condition, type_ = self.term(scope, tree.args[0], Type("bool")), tree.args[1]
-        wanted = scope.type(type_) if type_ else wanted
-        then, otherwise = self.term(scope, tree.args[2], wanted), self.term(scope, tree.args[3], wanted)
+        if type_:
+            written = scope.type(type_)
+            (then, otherwise), wanted = [self._arm(scope, arm, written, wanted) for arm in tree.args[2:]], written
+        else:
+            then, otherwise = (self.term(scope, arm, wanted) for arm in tree.args[2:])
         if not wanted:
             wanted = (then if otherwise.type.fits(then.type) else otherwise).type.widened()
             require(then.type, wanted, tree.args[2].span)
+            self.sure &= then.type.implies(wanted) and otherwise.type.implies(wanted)
         code = f"⟨if {condition.at(IFF)} then↳{then.code}↵else↳{otherwise.code}⟩"
         return Value(code, min(otherwise.level, OPEN_ENDED), wanted, then.distance.joined(otherwise.distance))
 
-    def _numcase(self, scope: Locals, tree: Tree, _: Type | None) -> Value:
+    def _numcase(self, scope: Locals, tree: Tree, wanted: Type | None) -> Value:
         subject, name = self._of_kind(scope, tree.args[0], "nat"), self._pattern(tree.args[3])
         size = Variable(SIZE, tree.args[4].data, f"{name}<1>")
         fewer = variable(name, Type("nat", index=Index.of(size)))
-        return self._cases(scope, tree, subject, ("0", f"{name} + 1"), size, [fewer], lambda body: body)
+        return self._cases(scope, tree, wanted, subject, ("0", f"{name} + 1"), size, [fewer], lambda body: body)
 
-    def _listcase(self, scope: Locals, tree: Tree, _: Type | None) -> Value:
+    def _listcase(self, scope: Locals, tree: Tree, wanted: Type | None) -> Value:
         subject, (head, tail) = self._of_kind(scope, tree.args[0], "list"), map(self._pattern, tree.args[3:5])
         size, element = Variable(SIZE, tree.args[5].data, f"$length {tail}<1>"), subject.type.parts[0]
         parts = self.taken_apart(subject, [(head, element), (tail, Type("list", element, index=Index.of(size)))])
-        return self._cases(scope, tree, subject, ("[]", f"{head} :: {tail}"), size, *parts)
+        return self._cases(scope, tree, wanted, subject, ("[]", f"{head} :: {tail}"), size, *parts)
 
     def _pattern(self, name: Tree) -> str:
         """In a pattern of `.h2`, a capital starts a constructor."""
@@ -127,6 +149,7 @@ class Terms(Calls):
         self,
         scope: Locals,
         tree: Tree,
+        wanted: Type | None,
         subject: Value,
         patterns: tuple[str, str],
         size: Variable,
@@ -135,9 +158,9 @@ class Terms(Calls):
     ) -> Value:
         """The second arm binds the parts, and a size that is one less than the subject's."""
         type_ = scope.type(tree.args[1])
-        empty = self.term(scope, tree.args[2], type_)
+        empty = self._arm(scope, tree.args[2], type_, wanted)
         inner = _bound(scope, tree.args[3:-2], parts).bind(size.written, Index.of(size))
-        other = leave(self.term(inner, tree.args[-1], type_))
+        other = leave(self._arm(inner, tree.args[-1], type_, wanted))
         apart = other.distance.substituted({size: subject.type.index + Index.of(-1)})
         arms = [f"| ⟨{p} ->↳{code}⟩" for p, code in zip(patterns, (empty.at(OPEN_ENDED), other.code), strict=True)]
         code = "\n".join([f"match {subject.at(IFF)} with", *arms])
@@ -146,19 +169,40 @@ class Terms(Calls):
     def _block(self, scope: Locals, tree: Tree, wanted: Type | None) -> Value:
         *statements, last = tree.args
         steps: list[tuple[Span, str, Leave]] = []
-        for statement in statements:
+        for following, statement in enumerate(statements, 1):
             if statement.kind == "typedef":
                 scope = scope.bind(statement.args[0].data, scope.type(statement.args[1]))
             else:
                 scope, line, leave = self._step(scope, statement)
                 steps.append((statement.span, line, leave))
+                if statement.kind == "let" and statement.data and not self._aside:
+                    steps += self._sensitivity(scope, statement, tree._replace(args=tree.args[following:]), wanted)
         value = self.term(scope, last, wanted)
         if value.type.kind != "fuzzy" and any(statement.kind == "sample" for statement in statements):
             raise InputError(last.span, "what follows a `sample` must be `fuzzy`; `return e` makes it so")
         for span, line, leave in reversed(steps):
-            value = after([line], leave(value))
-            value = value._replace(code=origin(span, value.code))
+            value = placed(after([line], leave(value)), span)
         return value
+
+    def _sensitivity(self, scope: Locals, let: Tree, rest: Tree, wanted: Type | None) -> list[tuple[Span, str, Leave]]:
+        """`x :[r] = e; rest` claims that `rest` is r-sensitive in `x`. It is checked as a function that is not used."""
+        name, index = let.args[0], scope.sensitivity(let.data)
+        type_ = scope.value(name).type
+        if index.is_infinite or not (type_.higher or distance_of(name.data, type_)):
+            return []
+        self._repeated += rest.span.end - let.span.end
+        if self._repeated > limits.FILE_BYTES // 10:
+            what = (
+                f"checking the sensitivities of this function's values repeats {limits.FILE_BYTES // 10:,} characters"
+            )
+            raise limits.exceeded(let.span, what, "leave some out")
+        self._aside = True
+        arrow = Type("arrow", type_, Type("unit"), index=index)
+        function = self.function(
+            name.data, arrow, lambda x: self._abstracted(scope.bind(name.data, x), (), wanted, rest)
+        )
+        self._aside = False
+        return [(let.span, binding("let", "_", self.annotated(function).code), lambda value: value)]
 
     def _step(self, scope: Locals, statement: Tree) -> tuple[Locals, str, Leave]:
         """The scope after a statement, its binding, and what it adds to the rest of the block."""
@@ -178,7 +222,7 @@ class Terms(Calls):
 
     def _defined(self, scope: Locals, statement: Tree) -> tuple[Tree, Value]:
         if statement.kind == "let":
-            return statement.args[0], self.term(scope, statement.args[1])
+            return statement.args[0], self.unchecked(scope, statement.args[1])
         if statement.kind != "function":
             raise unsupported(statement.span, f"{statement.kind}s below the top level")
         name, quantifiers, parameters, result = statement.args[0].args

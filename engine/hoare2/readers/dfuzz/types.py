@@ -22,6 +22,12 @@ class Type:
         """Its distance is a supremum, which no term computes. Only a type can bound it."""
         self.plain: bool = kind not in ("nat", "exact", "list", "fuzzy", "arrow") and all(part.plain for part in parts)
         """Every value of its erasure is one of its values."""
+        self.promises: bool = (
+            kind in ("nat", "exact", "list")
+            or (kind == "arrow" and not index.is_infinite)
+            or any(part.promises for part in parts)
+        )
+        """It holds a size, a value or a sensitivity, which a program can get wrong."""
         self.ghost: bool = ghost or (kind == "arrow" and parts[0].higher and not index.is_infinite)
         """The function is first given a bound on its argument's distance."""
         self.size: int = 1 + sum(part.size for part in parts)
@@ -52,6 +58,19 @@ class Type:
         if self.kind == "arrow":
             return wanted.parts[0].fits(self.parts[0]) and self.parts[1].fits(wanted.parts[1])
         return all(mine.fits(theirs) for mine, theirs in zip(self.parts, wanted.parts, strict=True))
+
+    def implies(self, other: Type) -> bool:
+        """Whether all that the other promises plainly follows from this type."""
+        if not self.fits(other):
+            return False
+        if self.kind == "arrow":
+            (domain, result), (other_domain, other_result) = self.parts, other.parts
+            return self.index.at_most(other.index) and other_domain.implies(domain) and result.implies(other_result)
+        if other.kind in ("nat", "exact", "list") and (
+            self.kind in ("int", "num") or not self.index.equals(other.index)
+        ):
+            return False
+        return all(mine.implies(theirs) for mine, theirs in zip(self.parts, other.parts, strict=True))
 
     def match(self, actual: Type, unknown: Collection[Variable], found: dict[Variable, Type | Index]) -> None:
         """Guess the unknown variables that stand alone, or beside a constant, in this type."""

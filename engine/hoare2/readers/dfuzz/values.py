@@ -9,10 +9,11 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from hoare2.readers.dfuzz.draft import atom
+from hoare2.readers.dfuzz.draft import atom, origin
 from hoare2.readers.dfuzz.embedding import Embedding, distance_of, erased, shares
 from hoare2.readers.dfuzz.indices import REAL, ZERO, Index, Variable
 from hoare2.readers.dfuzz.types import Type
+from hoare2.syntax.source import Span
 from hoare2.syntax.spelling import APPLY, ATOM, OPEN_ENDED
 
 
@@ -34,6 +35,10 @@ Leave = Callable[[Value], Value]
 
 def variable(name: str, type_: Type, distance: Index = ZERO) -> Value:
     return Value(name, ATOM, type_, distance, typed=True)
+
+
+def placed(value: Value, span: Span) -> Value:
+    return value._replace(code=origin(span, value.code))
 
 
 def after(lines: list[str], last: Value) -> Value:
@@ -77,6 +82,16 @@ class Values(Embedding):
     def annotated(self, value: Value) -> Value:
         code = f"⟨({value.code} :↳{self.within(value.type, value.distance)})⟩"
         return value._replace(code=code, level=ATOM, typed=True)
+
+    def conforming(self, value: Value) -> Value:
+        """The value, with a check of its type, which the program wrote."""
+        if not value.type.promises:
+            return value
+        if value.type.higher:
+            return self.annotated(value)
+        part = variable(self.names.fresh("part"), value.type, value.distance)
+        shape = " &&↵".join(self.shape(part.code, value.type))
+        return after([binding("let", part.code, value.code), f"⟨have ⟨{shape}⟩ in⟩"], part)
 
     def bindable(self, value: Value) -> Value:
         """The logic knows a first-order value by its definition, and a distribution is checked where it is drawn."""
