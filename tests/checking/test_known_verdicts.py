@@ -16,7 +16,9 @@ CASES = [
 @pytest.mark.parametrize("path", [*BENCHMARKS, *sorted(CASES)], ids=lambda path: path.name)
 def test_verdicts(path):
     report = hoare2.check(path)
-    assert (report.errors, report.warnings) == ([], [])
+    lines = path.read_text(encoding="utf-8").splitlines()
+    assert report.errors == []
+    assert [w.line for w in report.warnings] == [n for n, line in enumerate(lines, 1) if "(* warning *)" in line]
     assert report.declarations
     for declaration in report.declarations:
         wanted = ("failed", "unknown") if declaration.name.startswith("bad_") else ("verified",)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
+from hoare2.encoding.allowance import step
 from hoare2.encoding.operators import built_by, compare, ite, lowered, numeral, operate, part, same
 from hoare2.logic.binding import project, substitute
 from hoare2.logic.declarations import value_of
@@ -61,6 +62,7 @@ class Normalizer:
 
     def _reduce(self, term: Term) -> Term:
         op = term.op
+        step()
         if term.span or op in ("have", "assume", "use", "as"):
             return self(project(term, BARE))
         if op == "lit":

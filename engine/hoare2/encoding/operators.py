@@ -10,6 +10,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache
 
+from hoare2.encoding.allowance import MOST_BITS, Overwork
 from hoare2.logic.sorts import BOOL, INT, NAT, REAL, Constructor, Sort
 from hoare2.logic.terms import FALSE, TRUE, Term, conjoin, implies, make, negate, number
 
@@ -150,6 +151,8 @@ def _exclusive_sum(left: Term, right: Term, sort: Sort) -> Term | None:
 
 def times(left: Term, right: Term, sort: Sort) -> Term:
     (a, one), (b, two) = factored(left), factored(right)
+    if sum(part.bit_length() for weight in (a, b) for part in weight.as_integer_ratio()) > MOST_BITS:
+        raise Overwork(f"a number grows past {MOST_BITS:,} bits")
     product = make("*", (one, two), _signed(sort)) if one and two else one or two or numeral(1, sort)
     return linear([(a * b, product)], sort)
 

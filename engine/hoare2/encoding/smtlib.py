@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from functools import lru_cache
 
+from hoare2.encoding.allowance import step
 from hoare2.encoding.closures import CLOSURES, closure, operands
 from hoare2.encoding.products import nonlinear
 from hoare2.encoding.symbols import Symbols
@@ -94,6 +95,7 @@ class Script:
 
     def _compose(self, term: Term) -> str:
         op, args, symbols = term.op, term.args, self._symbols
+        step()
         if op == "^" or (self._linear and nonlinear(term)):
             return self._uninterpreted((op, term.sort == REAL), _UNINTERPRETED[op], args, term)
         if op in _OPERATORS:

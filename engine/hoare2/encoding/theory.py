@@ -25,14 +25,12 @@ from hoare2.logic.terms import (
     Declaration,
     Reference,
     Term,
-    Variable,
     app,
     implies,
     mentioned,
     negate,
     primitive,
     spine,
-    subterms,
     var,
 )
 from hoare2.logic.types import TYPES
@@ -274,10 +272,16 @@ class Theory:
 
 def _numbers(formulas: list[Term]) -> list[Term]:
     """The numbers, other than sums and choices, that the formulas name outside the reach of their binders."""
-    terms, free = list(subterms(*formulas)), frozenset[Variable]().union(*(formula.free for formula in formulas))
-    local = names(*(term.args[0] for term in terms if term.op == "arm"))
-    found = [t for t in terms if t.sort in NUMBERS and t.op not in ("+", "ite", "arm", *TYPES) and t.free <= free]
-    found = [term for term in found if local.isdisjoint(names(term))][:_MOST_NUMBERS]
+    found: list[Term] = []
+    pending = [(formula, frozenset[str]()) for formula in formulas]
+    seen = set(pending)
+    while pending and len(found) < _MOST_NUMBERS:
+        term, local = pending.pop()
+        if term.sort in NUMBERS and term.op not in ("+", "ite", "arm", *TYPES) and local.isdisjoint(names(term)):
+            found.append(term)
+        local = local | names(term.args[0]) if term.op == "arm" else local
+        pending += (parts := [(arg, local) for arg in term.args if (arg, local) not in seen])
+        seen.update(parts)
     return [numeral(1, REAL), *(operate("real", [t], REAL) or t if t.sort != REAL else t for t in found)]
 
 

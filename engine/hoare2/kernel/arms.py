@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from hoare2.kernel.goals import Context, equates
 from hoare2.logic.binding import avoiding, bound, canonical, project, substitute
-from hoare2.logic.patterns import equation, passed_over
+from hoare2.logic.patterns import equation, passed_over, patterns_of
 from hoare2.logic.sorts import CONS
 from hoare2.logic.terms import BARE, RUNS, TRUE, Term, Variable, arm, instances, var
 from hoare2.logic.types import Type, meaning, shape, simple
@@ -59,7 +59,7 @@ def bind_pattern(context: Context, pattern: Term, type_: Type | None, equal: boo
 def taking(context: Context, block: Term, index: int, pattern: Term, side: int) -> Context:
     """The context in which one run of a `match` or `let` takes an arm. `pattern` is bound already."""
     value = project(block.args[0], side)
-    patterns = [project(other, side).args[0] for other in block.args[1:]]
+    patterns = patterns_of(block)
     reason = "a definition" if block.op == "let" else f"the branch that run {side} takes"
     context = context.assume(equation(value, project(pattern, side)), reason)
     return context.assume(passed_over(value, patterns, index), reason)

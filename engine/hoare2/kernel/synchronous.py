@@ -17,7 +17,7 @@ from hoare2.kernel.rule import (
     typing,
 )
 from hoare2.logic.binding import fresh, given, project
-from hoare2.logic.patterns import fits, passed_over
+from hoare2.logic.patterns import fits, passed_over, patterns_of
 from hoare2.logic.sorts import CONS, NIL
 from hoare2.logic.terms import LEFT, ZERO, Term, app, arm, at_most, conjoin, equal, instances, make, minus, var
 from hoare2.logic.types import GHOST, RELATED, Type, distribution, is_simple, shape
@@ -146,7 +146,7 @@ def case(goal: Typing) -> Premises:
     same = len(left.args) == len(right.args) and all(map(alike, left.args[1:], right.args[1:]))
     require(same, "the two programs branch on different patterns")
     values = context.values(left.args[0], right.args[0])
-    patterns = [project(other, LEFT).args[0] for other in left.args[1:]] if values[0] is not values[1] else []
+    patterns = patterns_of(left) if values[0] is not values[1] else []
     agree = conjoin(
         *(
             equal(*(conjoin(fits(v, p), passed_over(v, patterns, i)) for v in values))

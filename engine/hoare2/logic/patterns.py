@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from hoare2.logic.binding import project
 from hoare2.logic.sorts import BOOL
-from hoare2.logic.terms import FALSE, TRUE, Term, arm, conjoin, equal, make, negate, var
+from hoare2.logic.terms import BARE, FALSE, TRUE, Term, arm, conjoin, equal, make, negate, var
 
 
 def irrefutable(pattern: Term) -> bool:
@@ -44,3 +45,8 @@ def fits(value: Term, pattern: Term) -> Term:
 def passed_over(value: Term, patterns: Sequence[Term], index: int) -> Term:
     """What reaching the arm `index` says, besides that it fits: no earlier arm did."""
     return conjoin(*(negate(fits(value, p)) for p in patterns[:index] if not disjoint(p, patterns[index])))
+
+
+def patterns_of(block: Term) -> list[Term]:
+    """Those of a `match` or a `let`, as terms of the logic."""
+    return [project(case.args[0], BARE) for case in block.args[1:]]

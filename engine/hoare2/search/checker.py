@@ -7,10 +7,12 @@ from threading import Event, RLock
 
 from hoare2.elaborate.program import Program
 from hoare2.kernel.derivation import Derivation
+from hoare2.kernel.goals import Obligation
 from hoare2.kernel.recursion import root
 from hoare2.logic.declarations import CHECKED
 from hoare2.logic.terms import Declaration
 from hoare2.search.driver import Search, Tally
+from hoare2.search.slips import empty_claim
 from hoare2.syntax.diagnostics import InputError
 from hoare2.threads import each
 from hoare2.verdicts.prover import Prover
@@ -62,7 +64,7 @@ class Checker:
         return self.derivations.verdict(declaration)
 
     def warnings(self) -> list[InputError]:
-        """The reader's warnings, and those about assumptions that may not hold together."""
+        """The reader's warnings, and those about assumptions that cannot hold together or claims that are empty."""
         warnings = list(self.program.warnings)
         assumptions = tuple(
             d for d in self.program.everything if d.kind == "param" or (d.is_statement and self.derivations.assumed(d))
@@ -71,5 +73,10 @@ class Checker:
             counts = range(1, len(assumptions) + 1)
             last = next(assumptions[n - 1] for n in counts if self.prover.contradictory(assumptions[:n], self.usable))
             message = f"the parameters and axioms up to `{last.name}` are contradictory, so later proofs are vacuous"
-            warnings.append(InputError(last.span, message))
-        return warnings
+            return [*warnings, InputError(last.span, message)]
+        called = {other for declaration in self.declarations for other in declaration.uses}
+        verified = (d for d in self.declarations if self.verdict(d).status == "verified")
+        return [*warnings, *filter(None, (empty_claim(d, d in called, self._at_a_glance) for d in verified))]
+
+    def _at_a_glance(self, obligation: Obligation) -> bool:
+        return self.prover.at_a_glance(obligation, self.usable)

@@ -5,9 +5,11 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from itertools import count
 from threading import Event
 
+from hoare2.encoding.allowance import Overwork, allowance
 from hoare2.encoding.normal import normalizer
 from hoare2.encoding.problem import Problem
 from hoare2.encoding.queries import cheap_queries, query
@@ -21,6 +23,7 @@ from hoare2.verdicts.portfolio import Portfolio
 Refute = Callable[[Problem, Callable[[Request], Answer], float], Counterexample | None]
 """Looks for a counterexample, between the cheap queries and the costly ones. It can only make an attempt fail."""
 
+_LEAST_OWN_SECONDS = 1.0
 _REMEMBERED_CHARACTERS = 1 << 24
 
 
@@ -72,41 +75,68 @@ class Prover:
         cancel: Event | None = None,
     ) -> Attempt:
         """A `probe` makes only the cheap queries. With a `solver` or `seconds`, no earlier answer is reused."""
-        problem = Problem(obligation, usable)
-        portfolio = self._portfolio(problem, solver, seconds, cancel)
-        portfolio.try_cheaply()
-        if not portfolio.settled and not probe:
-            if refute and (counterexample := refute(problem, portfolio.ask, seconds or self.timeout)):
-                return portfolio.attempt()._replace(result="failed", reason="", counterexample=counterexample)
-            portfolio.try_hard()
+        limit = seconds or self.timeout
+        try:
+            with allowance(max(limit, _LEAST_OWN_SECONDS)):
+                problem = Problem(obligation, usable)
+                portfolio = self._portfolio(problem, solver, seconds, cancel)
+                portfolio.try_cheaply()
+                if not portfolio.settled and not probe:
+                    with suppress(Overwork), allowance(limit):
+                        if refute and (found := refute(problem, portfolio.ask, limit)):
+                            return portfolio.attempt()._replace(result="failed", reason="", counterexample=found)
+                    portfolio.try_hard()
+        except Overwork as reason:
+            return Attempt(obligation, "unknown", solver or self.solvers[0], 0.0, reason=str(reason))
         return portfolio.attempt()
 
     def script(self, obligation: Obligation, usable: Usable) -> str:
         """The first query that an attempt would make, as a whole SMT-LIB file. It calls no solver of its own."""
-        return query_text(Request(next(cheap_queries(Problem(obligation, usable))).text))
+        try:
+            with allowance(max(self.timeout, _LEAST_OWN_SECONDS)):
+                return query_text(Request(next(cheap_queries(Problem(obligation, usable))).text))
+        except Overwork as reason:
+            return f"; {reason}\n"
 
     def facts_used(self, obligation: Obligation, usable: Usable, cancel: Event | None = None) -> list[str] | None:
         """The names of the facts, then of the declarations, that one proof needs; None if none is found."""
-        problem = Problem(obligation, usable)
-        portfolio = self._portfolio(problem, None, None, cancel)
-        portfolio.try_cheaply()
-        portfolio.try_hard()
+        try:
+            with allowance(max(self.timeout, _LEAST_OWN_SECONDS)):
+                problem = Problem(obligation, usable)
+                portfolio = self._portfolio(problem, None, None, cancel)
+                portfolio.try_cheaply()
+                portfolio.try_hard()
+        except Overwork:
+            return None
         if portfolio.attempt().result != "proved":
             return None
         sources = portfolio.needed()
         declarations = dict.fromkeys(source.name for source in sources if isinstance(source, Declaration))
         return [*problem.facts_behind(sources), *declarations]
 
+    def at_a_glance(self, obligation: Obligation, usable: Usable) -> bool:
+        """Whether one small query shows it. This is for warnings and guesses: it makes no attempt."""
+        try:
+            with allowance(max(self.timeout, _LEAST_OWN_SECONDS)):
+                request = Request(query(Problem(obligation, usable).theory(depth=2)).text, "glance")
+        except Overwork:
+            return False
+        return self._ask(self.solvers[0], request, obligation.context.declaration, True, None).result == "unsat"
+
     def contradictory(self, background: tuple[Declaration, ...], usable: Usable) -> bool:
         """Whether a glance shows that these parameters and axioms cannot all hold."""
         asking = Declaration("lemma", "consistency", background[-1].span)
         theory = Theory(Context(asking), usable, normalizer(frozenset()), 2, ())
-        for declaration in background:
-            theory.state(declaration.reference().data)
-        theory.close()
-        theory.instantiate()
-        theory.quantify()
-        request = Request(query(theory).text, "glance")
+        try:
+            with allowance(max(self.timeout, _LEAST_OWN_SECONDS)):
+                for declaration in background:
+                    theory.state(declaration.reference().data)
+                theory.close()
+                theory.instantiate()
+                theory.quantify()
+                request = Request(query(theory).text, "glance")
+        except Overwork:
+            return False
         return bool(theory.assertions) and self._ask(self.solvers[0], request, asking, True, None).result == "unsat"
 
     def _portfolio(
