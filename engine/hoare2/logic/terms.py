@@ -271,6 +271,9 @@ class Declaration:
     transparent: bool = False
     """For a `let` without recursion: provers see its body, as if the user had unfolded it."""
 
+    within: Declaration | None = None
+    """For a local function made into a declaration: the later one around it, which proves the types of its captures."""
+
     background: tuple[Declaration, ...] = ()
     """The params, axioms and lemmas that are in scope before it."""
 
