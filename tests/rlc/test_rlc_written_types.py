@@ -2,6 +2,7 @@
 
 import pytest
 
+from hoare2.readers import load
 from hoare2.syntax.diagnostics import InputError
 
 SAME = "{ r :: int | r<1> = r<2> }"
@@ -57,6 +58,14 @@ def test_the_plain_binder_of_a_fun_is_proved_equal_where_a_capture_relies_on_it(
     assert rejected(program.replace("MODE", ":").replace("RESULT", SAME)) == set()
     assert rejected(program.replace("MODE", "::").replace("RESULT", "int")) == set()
     assert rejected(program.replace("MODE", "::").replace("RESULT", SAME)) == {"outer"}
+
+
+def test_a_local_function_knows_the_declaration_around_it(tmp_path):
+    local = "let rec %s (u : int) : int = %s in "
+    inner = local % ("a", "0") + local % ("b", local % ("c", "0") + "0")
+    (tmp_path / "a.rlc").write_text(f"let outer : int = {inner} 0 in munit ({local % ('d', '0')} 0)")
+    around = {d.name: d.within and d.within.name for d in load(str(tmp_path / "a.rlc")).declarations}
+    assert around == {"a": "outer", "c": "b", "b": "outer", "outer": None, "d": "main", "main": None}
 
 
 def test_the_types_of_a_recursive_function_name_the_earlier_one(rejected):

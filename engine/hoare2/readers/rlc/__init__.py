@@ -49,7 +49,8 @@ def _read(source: Source, search_path: Sequence[str]) -> Program:
     program.sources += theories.sources
     if result.args or not program.declarations:
         name = Tree("name", result.span, (), agenda.name("main"))
-        program.add(Definition(result.span, "let", name, (), _written(_sort(program, result), result.span), result))
+        main = Definition(result.span, "let", name, (), _written(_sort(program, result), result.span), result)
+        agenda.entries[-1].declare(program.add(main))
     return program
 
 

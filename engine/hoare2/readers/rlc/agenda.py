@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from hoare2.elaborate.program import Program
 from hoare2.elaborate.relational import BUILT_IN_TYPES
 from hoare2.logic.binding import fresh
+from hoare2.logic.terms import Declaration
 from hoare2.logic.types import is_simple
 from hoare2.syntax.diagnostics import InputError
 from hoare2.syntax.lexer import KEYWORDS
@@ -22,6 +23,14 @@ class Entry:
         self.own = own
         self.readings: list[Reading] = []
         self.uses: dict[Entry, None] = {}
+        self.lifted: list[Entry] = []
+        """The local functions that stand directly in its text."""
+        self.declarations: list[Declaration] = []
+
+    def declare(self, declarations: list[Declaration]) -> None:
+        self.declarations = declarations
+        for local in (declaration for entry in self.lifted for declaration in entry.declarations):
+            local.within = declarations[0]
 
     @property
     def kind(self) -> str:
@@ -94,7 +103,7 @@ def _add(program: Program, entry: Entry) -> None:
     before = len(program.declarations)
     for reading in entry.readings:
         try:
-            program.add(reading)
+            entry.declare(program.add(reading))
             break
         except InputError:
             if reading is entry.readings[-1]:

@@ -44,6 +44,8 @@ class Translator(Resolver):
         super().__init__(theories.agenda, IN_PROGRAMS)
         self._theories = theories
         self._recursive: list[str] = []
+        self._lifted: list[Entry] = []
+        """The local functions so far of the declaration that is being translated."""
         self._secrets: set[str] = set()
         """The parameters so far that have a value of their own in each run, and the declarations that may have."""
         self._equal: set[str] = set()
@@ -75,9 +77,9 @@ class Translator(Resolver):
 
     def _enter(self, *readings: Reading) -> None:
         entry = Entry(own=True)
-        entry.readings, entry.uses = list(readings), self.uses
+        entry.readings, entry.uses, entry.lifted = list(readings), self.uses, self._lifted
         self.agenda.entries.append(entry)
-        self.uses = {}
+        self.uses, self._lifted = {}, []
 
     def _open(self, path: Tree) -> None:
         """As in the authors' checker, a theory never hides a name that the program binds."""
@@ -194,6 +196,7 @@ class Translator(Resolver):
         self.define(written.data, reference(found.name.data))
         if is_prop(result) and (result.kind == "pi" or of_both_runs(found.body)) and not found.recursive:
             self._inline(written, found)
+            self._lifted = []  # it holds no check, so their captures promise nothing
         elif is_prop(result):
             self._enter(*readings_of(found._replace(kind="def")))
         elif "def" in tree.data:
@@ -205,7 +208,9 @@ class Translator(Resolver):
     def _let(self, tree: Tree) -> Tree:
         (own, _, rest, *_), [written] = tree.args, tree.args[0].data.names
         if "rec" in tree.data:
+            earlier, self._lifted = self._lifted, []
             lifted = self._lift(written, self._definition(tree, written._replace(data=self.agenda.name(written.data))))
+            self._lifted = [*earlier, self.agenda.entries[-1]]
             return self._agreeing(lifted, self.resolve(rest))
         found = self._definition(tree, written)
         assert found.body
