@@ -1,12 +1,17 @@
 """No true obligation gets a counterexample, whatever a solver says."""
 
+import re
 from pathlib import Path
 
 import pytest
 
 from hoare2.encoding.problem import Problem
+from hoare2.kernel.recursion import root
 from hoare2.printing.goals import phrased
+from hoare2.readers import load
 from hoare2.refutation import refute
+from hoare2.refutation.inquiry import Hurried, Inquiry
+from hoare2.semantics.truth import Exhausted
 from hoare2.solvers import Answer, Solvers
 from hoare2.threads import deeply
 
@@ -69,3 +74,28 @@ def test_a_quantified_hypothesis_that_no_solver_proves_gives_no_counterexample(c
     goals = obligations(checker, ["failed"])
     assert goals
     assert refutations(checker, goals, lambda _: Answer("unknown", "mock")) == []
+
+
+@pytest.mark.parametrize("step", ["x * x", "x + 1 / x", "x ^ 3"])
+def test_huge_numbers_are_neither_computed_nor_given_to_a_solver(step, tmp_path):
+    path = tmp_path / "a.h2"
+    nested = "s (" * 30 + "x" + ")" * 30
+    path.write_text(f"def s (x : real) : real = {step}\nlemma f (x : real) : x >= 2 => {nested} > 0", encoding="utf-8")
+    scripts = []
+
+    def ask(request):
+        scripts.append(request.script)
+        return Answer("unknown", "mock")
+
+    problem = deeply(lambda: Problem(root(load(str(path)).lookup("f")), lambda _: True))
+    assert deeply(lambda: refute(problem, ask, phrased, 1000)) is None
+    assert scripts
+    assert not any(re.search(r"\d{1300}", script) for script in scripts)
+
+
+def test_evaluation_stops_when_the_time_is_up(checked):
+    checker = checked("def down (n : nat) : int = match n with 0 -> 0 | m + 1 -> down m")
+    code = checker.program.expression("down 100")
+    assert deeply(lambda: Hurried(Inquiry(None, None, 1000)).evaluate(code)) == 0
+    with pytest.raises(Exhausted, match="time"):
+        deeply(lambda: Hurried(Inquiry(None, None, -1)).evaluate(code))

@@ -6,7 +6,6 @@ from statistics import fmean, pstdev
 import pytest
 
 from hoare2.elaborate.loader import Loader
-from hoare2.logic.terms import Variable
 from hoare2.semantics.confirmation import confirm
 from hoare2.semantics.display import show_value
 from hoare2.semantics.evaluator import Evaluator
@@ -179,5 +178,4 @@ let first_price (bid :: real | bid<1> = value) : {u :: real | u<1> >= u<2>} = if
     ids=["false", "true here", "outside the argument's type", "outside the param's type"],
 )
 def test_confirmation(worth, bids, sentences):
-    values = {Variable("bid", side): bid for side, bid in enumerate(bids, 1)}
-    assert confirm(load(AUCTION).lookup("first_price"), values, Evaluator(lambda _: worth)) == sentences
+    assert confirm(load(AUCTION).lookup("first_price"), [bids], Evaluator(lambda _: worth)) == sentences

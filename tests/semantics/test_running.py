@@ -43,6 +43,8 @@ def hoare2(tmp_path, capsys):
         (["answer true", "--param", "eps=1", "--exact"], 0, "true  0.731059..."),
         (["mlet b = flip in munit (if b then loop 0 else cunit 1)", "--exact"], 0, "<never finishes>  1/2"),
         (["expect (lap 1 0) (fun _ -> 2)"], 0, "2\nAn expectation was estimated from 1000 samples"),
+        (["expect (lap 1 0) (fun z -> exp z)", "--samples", "9"], 0, "finite; one that is not is 0"),
+        (["integrable (lap 1 0) (fun z -> z)"], 1, "needs its exact outcomes"),
         (["repeat 2 (lap 1 0)"], 0, "x_2 in [x_1, x_2]"),
         (["noisy 0"], 2, "a.h2:3:7: error: the param eps has no value; give it one with --param eps=VALUE"),
         (["secret"], 2, "the val secret has no body to run"),
@@ -119,3 +121,23 @@ def test_a_plot_fits_its_width_and_loses_no_mass(scale):
     assert max(map(len, lines)) <= 70
     assert len(lines) <= plots.ROWS + 2
     assert sum(float(line.split("%")[0].split()[-1]) for line in lines[1:]) == pytest.approx(100)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "status", "said"),
+    [
+        ("type t\nval u : {x : t | forall (y : t). y = x}\nlemma f (a b : t) : a = b", [], 0, "Nothing was found"),
+        ("axiom a (n : nat) : pow 2 n > n\nlemma f (n : int) : n > 0", [], 0, "certainly meet the axiom `a`"),
+        ("type t\nparam (u : t)\nlemma f : exists (x y : t). x <> y && x <> u && y <> u", ["u=t_3"], 0, "Nothing"),
+        (
+            "val m (x :: real) : M (same real)\nlet f : same real -> M {r :: real | r = 0} = m",
+            ["m=lap 1"],
+            1,
+            "granted",
+        ),
+    ],
+)
+def test_every_assumption_counts(tmp_path, capsys, text, options, status, said):
+    (tmp_path / "a.h2").write_text(text, encoding="utf-8")
+    assert main(["test", str(tmp_path / "a.h2"), "f", *(f"--param={option}" for option in options)]) == status
+    assert said in " ".join(capsys.readouterr().out.split())

@@ -53,6 +53,7 @@ def _run(options: Namespace) -> int:
         print("\n".join(_result_lines(result, seed, *_screen())))
         if result.estimated:
             print(f"An expectation was estimated from {counted(samples, 'sample')}, with seed {seed}.")
+            print("That takes it to be finite; one that is not is 0.")
     return int(result.kind in ("stopped", "diverges"))
 
 
@@ -112,7 +113,8 @@ def _test(options: Namespace) -> int:
     program = load(options.file, options.search_path)
     declaration, given = _declaration(program, options.name), settings(program, options.param)
     with closing(prover_for(options)) as prover:
-        finding = falsify(declaration, options.seed, given=given, attempt=prover.attempt)
+        scope = [other for other in program.everything if other.visible_in(declaration)]
+        finding = falsify(declaration, options.seed, given=given, attempt=prover.attempt, scope=scope)
     print(json.dumps(_finding_json(finding)) if options.json else "\n".join(report(finding, *_screen())))
     return int(finding.refuted)
 
@@ -130,7 +132,7 @@ def _declaration(program: Program, name: str) -> Declaration:
 
 def _finding_json(finding: Finding) -> dict[str, object]:
     values = {}
-    for name, *both in finding.inputs if finding.refuted else ():
+    for name, *both in finding.inputs if finding.sentences else ():
         left, right = map(show_value, both)
         values.update({name: left} if left == right else {f"{name}<1>": left, f"{name}<2>": right})
     return {
@@ -138,7 +140,7 @@ def _finding_json(finding: Finding) -> dict[str, object]:
         "name": finding.declaration.name,
         "refuted": finding.refuted,
         "values": values,
-        "explanation": list(finding.sentences),
+        "explanation": _explanation(finding),
         "trials": {"exact": finding.exact, "sampled": finding.sampled, "undecided": finding.undecided},
     }
 
@@ -152,7 +154,10 @@ def report(finding: Finding, width: int = 80, unicode: bool = True) -> list[str]
 
     if finding.refuted:
         blocks = [wrapped(f"{name} does not have its type." if finding.declaration.body else f"{name} is false.")]
-        blocks += [_inputs(finding, width), wrapped(*finding.sentences)]
+        blocks += [_inputs(finding, width), wrapped(*_explanation(finding))]
+    elif finding.sentences:
+        blocks = [wrapped(f"{name} is false if what is assumed before it can hold.")]
+        blocks += [_inputs(finding, width), wrapped(*_explanation(finding))]
     else:
         blocks = [wrapped(f"Nothing was found against {name}. That is no proof.", *_effort(finding))]
         blocks += [["One of the trials:", *_inputs(finding, width)]] if finding.chart and finding.inputs else []
@@ -160,6 +165,12 @@ def report(finding: Finding, width: int = 80, unicode: bool = True) -> list[str]
         subject, left, right = finding.chart
         blocks.append([*wrapped(f"The distribution of {subject}:"), *plots.overlay(left, right, width, unicode)])
     return [line for block in blocks if block for line in ("", *block)][1:]
+
+
+def _explanation(finding: Finding) -> list[str]:
+    granted = [f"This takes for granted that the value given for {name} has its type." for name in finding.granted]
+    unmet = [] if finding.refuted else [f"This refutes nothing, as {finding.doubt}."]
+    return [*finding.sentences, *granted, *unmet] if finding.sentences else []
 
 
 def _effort(finding: Finding) -> Iterator[str]:

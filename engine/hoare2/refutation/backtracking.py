@@ -8,10 +8,11 @@ from math import ceil, floor
 
 from hoare2.logic.sorts import BOOL
 from hoare2.logic.terms import Term, subterms
-from hoare2.refutation.candidates import ROUNDEST, Candidates, of_sort, size
 from hoare2.refutation.constraints import Constraint
 from hoare2.refutation.judge import Judge
 from hoare2.refutation.system import Assignment
+from hoare2.semantics.generators.candidates import Candidates, size
+from hoare2.semantics.generators.constants import ROUNDEST, of_sort
 
 _WIDTHS = (1, 2, 3, 5, 9, 1000)
 _SIMPLEST = (*ROUNDEST, Fraction(-1))

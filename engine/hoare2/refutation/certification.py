@@ -5,27 +5,32 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from hoare2.encoding.normal import Normalizer
-from hoare2.encoding.operators import disjoin, same
+from hoare2.encoding.operators import disjoin, factored, same, summands
 from hoare2.encoding.smtlib import Script
 from hoare2.encoding.theory import Theory
 from hoare2.logic.sorts import BOOL
 from hoare2.logic.terms import FALSE, TRUE, ZERO, Declaration, Reference, Term, at_most, conjoin, negate, number
 from hoare2.logic.types import meaning
-from hoare2.refutation.candidates import Sizes, atoms
-from hoare2.refutation.inquiry import Ask
-from hoare2.semantics.domains import is_abstract
+from hoare2.refutation.inquiry import BITS, Ask, Inquiry
+from hoare2.semantics.generators.quoting import Sizes, atoms, is_abstract
+from hoare2.semantics.reals import bounded
 from hoare2.solvers import Request
 
 
 class Fixed(Normalizer):
-    """Normal forms in which params and vals have these values, `bodies` are seen, and simple liftings are read."""
+    """Normal forms in which params and vals have these values, `bodies` are seen, and simple liftings are read.
 
-    def __init__(self, values: Mapping[Reference, Term], bodies: Sequence[Declaration]) -> None:
+    With values in it a normal form is an evaluation, so it has the same limits, and raises `Exhausted`.
+    """
+
+    def __init__(self, values: Mapping[Reference, Term], bodies: Sequence[Declaration], inquiry: Inquiry) -> None:
         super().__init__()
-        self._values, self._bodies = values, bodies
+        self._values, self._bodies, self._inquiry = values, bodies, inquiry
 
     def __call__(self, term: Term) -> Term:
         term = super().__call__(term)
+        for summand in summands(term):
+            bounded(factored(summand)[0], BITS)
         if term.op != "holds" or not term.args[1].op == term.args[2].op in ("munit", "cunit"):
             return term
         (*indices, inner), left, right = term.args[0].args, term.args[1].args[0], term.args[2].args[0]
@@ -36,6 +41,7 @@ class Fixed(Normalizer):
         return (declaration in self._bodies and not declaration.recursion) or super().inlines(declaration)
 
     def call(self, head: Term, arguments: Sequence[Term]) -> Term:
+        self._inquiry.keep_time()
         value = self._values.get(head.data)
         return self.apply(value, arguments) if value else super().call(head, arguments)
 

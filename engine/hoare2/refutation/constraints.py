@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container, Iterable, Iterator
-from functools import lru_cache
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from hoare2.encoding.background import relevant
@@ -13,17 +12,17 @@ from hoare2.encoding.sequents import opened
 from hoare2.kernel.goals import Obligation
 from hoare2.logic.binding import names
 from hoare2.logic.promises import statement
-from hoare2.logic.terms import Declaration, Reference, Term, conjoin, conjuncts, negate, subterms
+from hoare2.logic.terms import Declaration, Reference, Term, conjoin, conjuncts, negate
+from hoare2.semantics.assumptions import assumptions, is_chosen, reached, subjects
 
 FACT, ASSUMPTION, THEOREM, GOAL = "fact", "assumption", "theorem", "goal"
-_MOST_GLOBALS = 2000
 
 
 class Constraint(NamedTuple):
     """A formula that must certainly hold, with two allowances.
 
     A lifting that a FACT has from the typing rules stands unless evaluation refutes it. So does a
-    THEOREM: an axiom about nothing that a counterexample chooses.
+    THEOREM: an axiom about no param, no val and no abstract type.
     """
 
     formula: Term
@@ -62,50 +61,36 @@ def denied(goal: Iterable[Case]) -> list[Constraint]:
     return [Constraint(part, GOAL) for part in conjuncts(disjoin(*(case.denial for case in goal)))]
 
 
-def is_chosen(declaration: Declaration) -> bool:
-    """Whether a counterexample must give it a value."""
-    return declaration.kind in ("param", "val") and not declaration.prelude
-
-
-@lru_cache(maxsize=1 << 12)
-def _named(term: Term) -> tuple[Reference, ...]:
-    return tuple(dict.fromkeys(Reference(*t.data[:2]) for t in subterms(term) if t.op == "global"))
-
-
-def reached(*terms: Term) -> list[Reference]:
-    """The globals, without their sides, that the terms name directly or through a type or a body."""
-    found = dict.fromkeys(reference for term in terms for reference in _named(term))
-    for reference in (pending := list(found)):
-        declaration = reference.declaration
-        texts = () if declaration.prelude else (declaration.claim, declaration.body, declaration.right)
-        for inner in (inner for text in texts if text for inner in _named(text)):
-            other = Reference(inner.declaration, tuple(sort.specialize(reference.instance) for sort in inner.sorts))
-            if other not in found and len(found) < _MOST_GLOBALS:
-                found[other] = None
-                pending.append(other)
-    return list(found)
-
-
-def assumptions(declaration: Declaration, terms: Iterable[Term], opaque: Container[Declaration]) -> list[Constraint]:
-    """The types of the params and vals that the terms reach, and all that constrains those in turn."""
-    background = [d for d in declaration.background if d.kind != "lemma" or d.presumed]
+def assumed(declaration: Declaration, terms: Sequence[Term], opaque: Container[Declaration]) -> list[Constraint]:
+    """The assumptions that are linked to the terms, and the statements about the definitions that they name."""
+    linked = assumptions(declaration.background, terms).linked
+    background = [d for d in declaration.background if d.is_statement and (d.kind == "axiom" or d.presumed)]
     stated: dict[Reference, Term] = {}
     present: dict[Declaration, list[Reference]] = {}
-    found = reached(*terms)
-    while True:
-        for reference in found:
-            if reference not in present.setdefault(reference.declaration, []):
-                present[reference.declaration].append(reference)
-        chosen = [r for r in found if is_chosen(r.declaration) and r.declaration not in opaque]
-        new = [r for r in (*chosen, *relevant(background, present, normalizer(frozenset()))) if r not in stated]
-        if not new:
-            return [Constraint(part, _kind(part)) for formula in stated.values() for part in conjuncts(formula)]
-        stated.update((reference, statement(reference)) for reference in new)
-        found = reached(*(stated[reference] for reference in new))
 
+    def state(references: Iterable[Reference]) -> bool:
+        new = {r: statement(r) for r in references if r not in stated and r.declaration not in opaque}
+        stated.update(new)
+        return bool(new)
 
-def _kind(formula: Term) -> str:
-    return ASSUMPTION if any(is_chosen(reference.declaration) for reference in reached(formula)) else THEOREM
+    def close() -> None:
+        while True:
+            found = reached(*terms, *stated.values())
+            for reference in found:
+                if reference not in present.setdefault(reference.declaration, []):
+                    present[reference.declaration].append(reference)
+            chosen = [reference for reference in found if is_chosen(reference.declaration)]
+            if not state([*chosen, *relevant(background, present, normalizer(frozenset()))]):
+                return
+
+    state(reference for reference in linked if not reference.sorts)
+    close()
+    # What is polymorphic is taken at the sorts where it is used, or else at its own type variables.
+    used = {reference.declaration for reference in stated}
+    if state(reference for reference in linked if reference.declaration not in used):
+        close()
+    formulas = [part for formula in stated.values() for part in conjuncts(formula)]
+    return [Constraint(formula, ASSUMPTION if subjects(formula) else THEOREM) for formula in formulas]
 
 
 def mapped(case: Case, change: Callable[[Term], Term]) -> Case:

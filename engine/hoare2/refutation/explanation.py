@@ -14,15 +14,15 @@ from hoare2.logic.promises import parameters
 from hoare2.logic.terms import FALSE, RUNS, ZERO, Declaration, Term, conjuncts, spine, subterms
 from hoare2.logic.types import is_simple
 from hoare2.printing.printer import show, show_sort
-from hoare2.refutation.candidates import is_data
 from hoare2.refutation.constraints import GOAL, Case, Constraint
-from hoare2.refutation.judge import STEPS, Judge
+from hoare2.refutation.inquiry import Hurried
+from hoare2.refutation.judge import Judge
 from hoare2.refutation.opacity import restored
 from hoare2.refutation.system import Assignment
+from hoare2.semantics.assumptions import Group, named
 from hoare2.semantics.confirmation import binder_names
 from hoare2.semantics.display import show_value
-from hoare2.semantics.domains import is_abstract
-from hoare2.semantics.evaluator import Evaluator
+from hoare2.semantics.generators.quoting import is_abstract, is_data
 from hoare2.semantics.truth import Undecided
 
 Phrase = Callable[[Term, Context], str]
@@ -43,7 +43,8 @@ class Explanation:
         self._obligation = judge.system.obligation
         self._context = self._obligation.context
 
-    def counterexample(self, confirmation: list[str]) -> Counterexample:
+    def counterexample(self, confirmation: list[str], unmet: list[Group]) -> Counterexample:
+        """No values were found for the `unmet` assumptions, which say nothing of the obligation."""
         cases = self._system.cases
         failing = [case for case in cases if self._judge.value(case.denial, self._chosen)]
         failing = failing or [
@@ -51,6 +52,7 @@ class Explanation:
         ]
         case = failing[0] if failing else None
         notes = [*(self._violation(case) if case else ()), *self._disagreements(), *self._opaque(), *self._domains()]
+        notes += [f"This takes for granted that {named(group)} can be met." for group in unmet[:1]]
         sentences = tuple(note.replace("....", "...") for note in (*notes, *confirmation))
         values = dict(self._values(case))
         return Counterexample(values, bool(confirmation), case and case.conjunct, sentences)
@@ -175,7 +177,7 @@ class Explanation:
     def _really(self, declaration: Declaration) -> str:
         """The first call at which the function, when it is run, gives something else."""
         judge, chosen = self._judge, self._chosen
-        evaluator = Evaluator(judge.oracle(chosen), judge.domains, STEPS)
+        evaluator = Hurried(judge.inquiry, judge.oracle(chosen), judge.domains)
         for variable, call in self._system.calls.items():
             values = {key: judge.variable(key, chosen) for key in call.free}
             if spine(call)[0].data.declaration is declaration and None not in values.values():

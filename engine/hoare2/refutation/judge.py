@@ -8,25 +8,25 @@ from functools import lru_cache
 
 from hoare2.logic.binding import substitute
 from hoare2.logic.terms import LEFT, Declaration, Reference, Term, Variable, subterms
-from hoare2.refutation.candidates import Sizes, atoms, is_data, quoted
 from hoare2.refutation.certification import Fixed, certain, without_liftings
-from hoare2.refutation.constraints import FACT, THEOREM, Constraint, reached
-from hoare2.refutation.inquiry import Inquiry
+from hoare2.refutation.constraints import FACT, THEOREM, Constraint
+from hoare2.refutation.inquiry import Hurried, Inquiry
 from hoare2.refutation.system import Assignment, System
-from hoare2.semantics.domains import Domains, is_abstract
+from hoare2.semantics.assumptions import reached
+from hoare2.semantics.domains import Domains
 from hoare2.semantics.evaluator import Evaluator, Oracle
+from hoare2.semantics.generators.quoting import Sizes, is_data, quoted, unquoted
 from hoare2.semantics.truth import Undecided
-from hoare2.semantics.values import Atom, Formula, Value
+from hoare2.semantics.values import Formula, Value
 
-STEPS = 5000
 _STEPS_PER_EFFORT = 10
 _TERMS_PER_EFFORT = 30
 _EFFORT_OF_A_QUERY = 100
 
 
-class _Veiled(Evaluator):
-    def __init__(self, oracle: Oracle, domains: Domains, opaque: frozenset[Declaration]) -> None:
-        super().__init__(oracle, domains, STEPS)
+class _Veiled(Hurried):
+    def __init__(self, inquiry: Inquiry, oracle: Oracle, domains: Domains, opaque: frozenset[Declaration]) -> None:
+        super().__init__(inquiry, oracle, domains)
         self._opaque = opaque
 
     def value_of(self, reference: Reference, side: int = LEFT) -> Value:
@@ -58,8 +58,7 @@ class Judge:
     def constant(self, term: Term) -> Value:
         """The value of a closed term."""
         if term not in self._constants:
-            sorts = {part.sort for part in subterms(term) if part.op == "var" and is_abstract(part.sort)}
-            elements = {x.data: Atom(str(s.head), i) for s in sorts for i, x in enumerate(atoms(s, self.sizes))}
+            elements = {x.data: unquoted(x) for x in subterms(term) if x.op == "var" and x.data in term.free}
             value = self._closed.evaluate(term, elements)
             self._constants[term] = Formula(term, value) if term.op == "fun" else value
             if not is_data(term.sort):
@@ -105,11 +104,12 @@ class Judge:
         key = (formula, fact, *fixed.values())
         if key not in self._proved:
             seen = bodies(self.system, formula)
-            normal = Fixed(fixed, seen)
-            formula = normal(without_liftings(normal(formula)) if fact else formula)
-            self.effort += _EFFORT_OF_A_QUERY if formula.args else 5
-            theory = self.inquiry.theory(normal, 3, seen)
-            self._proved[key] = certain(theory, formula, self.sizes, self.inquiry.ask)
+            normal, self._proved[key] = Fixed(fixed, seen, self.inquiry), False
+            with suppress(Undecided):
+                formula = normal(without_liftings(normal(formula)) if fact else formula)
+                self.effort += _EFFORT_OF_A_QUERY if formula.args else 5
+                theory = self.inquiry.theory(normal, 3, seen)
+                self._proved[key] = certain(theory, formula, self.sizes, self.inquiry.ask)
         return self._proved[key]
 
     def accepts(self, chosen: Assignment) -> bool:
@@ -121,7 +121,7 @@ class Judge:
         return values.get
 
     def _veiled(self) -> Evaluator:
-        return _Veiled(self.oracle(self._globals), self.domains, self.system.opaque)
+        return _Veiled(self.inquiry, self.oracle(self._globals), self.domains, self.system.opaque)
 
     def _evaluate(self, term: Term, chosen: Assignment) -> Value:
         values = {key: self.variable(key, chosen) for key in term.free}

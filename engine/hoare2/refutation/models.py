@@ -12,13 +12,13 @@ from hoare2.encoding.smtlib import Script
 from hoare2.encoding.theory import Theory
 from hoare2.logic.sorts import BOOL, NAT, NUMBERS, REAL, Constructor, Sort
 from hoare2.logic.terms import FALSE, TRUE, Term, Variable, con, conjoin, implies, negate, number
-from hoare2.refutation.candidates import ROUNDEST, atom, is_data, of_sort
 from hoare2.refutation.inquiry import Ask, Inquiry
 from hoare2.refutation.judge import bodies
 from hoare2.refutation.system import System
 from hoare2.refutation.tables import Row
 from hoare2.semantics import reals
-from hoare2.semantics.domains import is_abstract
+from hoare2.semantics.generators.constants import ROUNDEST, of_sort
+from hoare2.semantics.generators.quoting import atom, is_abstract, is_data
 from hoare2.semantics.truth import Undecided
 from hoare2.solvers import Request, rational
 from hoare2.solvers.sexpressions import SExpression

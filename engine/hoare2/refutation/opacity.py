@@ -23,8 +23,10 @@ from hoare2.logic.terms import (
     var,
 )
 from hoare2.logic.types import EQUAL, GHOST, meaning, shape
-from hoare2.refutation.candidates import is_data, plain
-from hoare2.refutation.constraints import ASSUMPTION, Case, Constraint, mapped, reached
+from hoare2.refutation.constraints import ASSUMPTION, Case, Constraint, mapped
+from hoare2.refutation.surface import plain
+from hoare2.semantics.assumptions import reached
+from hoare2.semantics.generators.quoting import is_data
 
 _MOST_CALLS = 24
 """Every two calls of a function have a law, so past this many the rest stay calls, which nothing can evaluate."""

@@ -5,19 +5,28 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import islice
 
+from hoare2.encoding.normal import normalizer
 from hoare2.encoding.problem import Problem
 from hoare2.encoding.smtlib import Script
 from hoare2.kernel.derivation import Counterexample
+from hoare2.kernel.goals import Context, Obligation
+from hoare2.logic.promises import statement
+from hoare2.logic.terms import FALSE, conjoin, negate
 from hoare2.refutation.backtracking import shrunk, solutions
-from hoare2.refutation.candidates import ROUNDEST, Candidates, round_numbers
+from hoare2.refutation.certification import certain
 from hoare2.refutation.explanation import Explanation, Phrase
-from hoare2.refutation.inquiry import Ask, Inquiry
+from hoare2.refutation.inquiry import Ask, Hurried, Inquiry
 from hoare2.refutation.judge import Judge
 from hoare2.refutation.models import models
 from hoare2.refutation.opacity import opaque_globals
-from hoare2.refutation.running import confirmation
+from hoare2.refutation.running import Certifying, confirmation
 from hoare2.refutation.system import Assignment, System
 from hoare2.refutation.tables import completions
+from hoare2.semantics.assumptions import Group, assumptions, subjects
+from hoare2.semantics.confirmation import satisfied
+from hoare2.semantics.generators.candidates import Candidates
+from hoare2.semantics.generators.constants import ROUNDEST, round_numbers
+from hoare2.semantics.truth import decide
 from hoare2.solvers import Request
 
 _EFFORT = 4000
@@ -26,7 +35,7 @@ _EFFORT = 4000
 _MOST_MODELS = 5
 _RUNS_TO_CONFIRM = 6
 _SHARE = 0.4
-"""Of the obligation's time limit, for each of the two ways to read its functions."""
+"""Of the obligation's time limit, for each of the two ways to read its functions. The rest is for other assumptions."""
 
 
 def refute(problem: Problem, ask: Ask, phrase: Phrase, seconds: float) -> Counterexample | None:
@@ -39,7 +48,30 @@ def refute(problem: Problem, ask: Ask, phrase: Phrase, seconds: float) -> Counte
     if not found:
         return None
     judge, chosen, confirming = found
-    return Explanation(judge, chosen, phrase).counterexample(confirming)
+    inquiry, unmet = Inquiry(problem, ask, seconds * (1 - 2 * _SHARE)), []
+    for group in assumptions(problem.obligation.context.declaration.background, judge.system.roots).apart:
+        if inquiry.over:
+            unmet.append(group)
+        elif not _met(problem.obligation, group, inquiry):
+            if _contradictory(group, inquiry):
+                return None
+            unmet.append(group)
+    return Explanation(judge, chosen, phrase).counterexample([] if unmet else confirming, unmet)
+
+
+def _met(obligation: Obligation, group: Group, inquiry: Inquiry) -> bool:
+    """Whether values are found that certainly meet assumptions which have nothing to do with the obligation."""
+    alone = obligation._replace(context=Context(obligation.context.declaration), formula=FALSE)
+    system = System(alone, also=[reference.declaration.reference(reference.sorts) for reference in group])
+    found = next(_solutions(system, inquiry), None)
+    return bool(found and decide(lambda: all(satisfied(Certifying(*found), reference) for reference in group)))
+
+
+def _contradictory(group: Group, inquiry: Inquiry) -> bool:
+    normal, denial = normalizer(frozenset()), negate(conjoin(*map(statement, group)))
+    if not subjects(denial) and Hurried(inquiry).truth(denial):
+        return True
+    return certain(inquiry.theory(normal, 2, ()), normal(denial), {}, inquiry.ask)
 
 
 def _follows_from_types(problem: Problem, ask: Ask) -> bool:

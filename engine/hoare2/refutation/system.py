@@ -9,9 +9,10 @@ from hoare2.kernel.goals import Obligation
 from hoare2.logic.binding import substitute
 from hoare2.logic.sorts import NAT
 from hoare2.logic.terms import RUNS, Declaration, Term, Variable, at_most, field, instances, number
-from hoare2.refutation.candidates import is_data
-from hoare2.refutation.constraints import FACT, GOAL, Constraint, assumptions, cases, denied, is_chosen, reached
+from hoare2.refutation.constraints import FACT, GOAL, Constraint, assumed, cases, denied
 from hoare2.refutation.opacity import Abstraction
+from hoare2.semantics.assumptions import is_chosen, reached
+from hoare2.semantics.generators.quoting import is_data
 
 Assignment: TypeAlias = dict[Term, Term]
 """A closed term for each unknown."""
@@ -29,12 +30,13 @@ class System:
         self.cases = [abstraction.case(case) for case in cases(obligation)]
         self.facts = [abstraction.formula(fact.formula) for fact in context.facts]
         given = [*(Constraint(fact, FACT) for fact in self.facts), *denied(self.cases)]
-        roots = [*(fact.formula for fact in context.facts), obligation.formula, *also]
-        assumed = [
+        self.roots = [*(fact.formula for fact in context.facts), obligation.formula, *also]
+        self.roots += [binding.variable for binding in context.variables.values()]
+        granted = [
             Constraint(abstraction.formula(formula), kind)
-            for formula, kind in assumptions(context.declaration, roots, opaque)
+            for formula, kind in assumed(context.declaration, self.roots, opaque)
         ]
-        self.constraints = list(dict.fromkeys([*assumed, *given, *abstraction.laws()]))
+        self.constraints = list(dict.fromkeys([*granted, *given, *abstraction.laws()]))
         self.calls = abstraction.calls
 
         twins = [instances(binding.variable) for binding in context.variables.values()]

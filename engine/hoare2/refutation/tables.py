@@ -10,7 +10,9 @@ from typing import NamedTuple
 from hoare2.encoding.operators import linear, times
 from hoare2.logic.sorts import BOOL, NUMBERS, REAL, Sort
 from hoare2.logic.terms import Term, conjoin, equal, if_, make, number
-from hoare2.refutation.candidates import Candidates, function, is_data, plain, signature, size
+from hoare2.refutation.surface import plain
+from hoare2.semantics.generators.candidates import Candidates, size
+from hoare2.semantics.generators.quoting import function, is_data, signature
 from hoare2.semantics.values import Value
 
 

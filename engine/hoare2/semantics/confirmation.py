@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
+from hoare2.logic.binding import rewrite
 from hoare2.logic.declarations import claim_of
-from hoare2.logic.promises import parameters
-from hoare2.logic.terms import BARE, LEFT, RIGHT, RUNS, Declaration, Reference, Term, Variable, subterms
-from hoare2.logic.types import RELATED, Type
+from hoare2.logic.promises import parameters, promised_arity
+from hoare2.logic.terms import LEFT, RUNS, Declaration, Reference, Term
+from hoare2.logic.types import EQUAL, RELATED, Type, pi
 from hoare2.printing.printer import show
+from hoare2.semantics.assumptions import assumptions
 from hoare2.semantics.display import show_value
 from hoare2.semantics.distributions import Bound, Finite
 from hoare2.semantics.evaluator import Evaluator
@@ -43,53 +46,48 @@ class Runs(NamedTuple):
         return found and found._replace(arguments=self.arguments + found.arguments)
 
 
-def start(evaluator: Evaluator, declaration: Declaration) -> Runs:
-    left, right = (evaluator.evaluate(declaration.reference(), side=side) for side in RUNS)
-    return Runs(declaration.claim, left, right, {})
+def readings(declaration: Declaration) -> list[tuple[int, int]]:
+    """The pairs of its instances that its type speaks of. A `def` promises something of each run apart."""
+    return [(side, side) for side in RUNS] if declaration.kind == "def" and declaration.doubled else [RUNS]
+
+
+def start(evaluator: Evaluator, declaration: Declaration, sides: tuple[int, int] = RUNS) -> Runs:
+    left, right = (evaluator.evaluate(declaration.reference(), side=side) for side in sides)
+    return Runs(_promised(declaration, sides[0]) if declaration.kind == "def" else declaration.claim, left, right, {})
+
+
+def _promised(definition: Declaration, side: int) -> Type:
+    """The type that says what `promises.promise` does: its binders are plain, and its globals are those of one run."""
+
+    def in_this_run(term: Term) -> Term:
+        doubled = term.op == "global" and term.data.side
+        return term.data.declaration.reference(term.data.sorts, side) if doubled else term
+
+    def plain(type_: Type, arity: int) -> Type:
+        if not arity:
+            return type_
+        variable, result = type_.args[1].args
+        return pi(variable, type_.args[0], plain(result, arity - 1), EQUAL)
+
+    return plain(rewrite(definition.claim, in_this_run), promised_arity(definition))
+
+
+def binders(declaration: Declaration) -> list[Term]:
+    """The variables of the leading `Pi`s of its type, or of the leading `forall`s of its statement."""
+    found, claim = [], declaration.claim
+    while claim.op in ("pi", "forall"):
+        variable, claim = claim.args[-1].args
+        found.append(variable)
+    return found
 
 
 def binder_names(declaration: Declaration) -> list[str]:
     """The names of its arguments: those that its code gives them, or else its type."""
     names = [variable.data.name for variable in parameters(declaration.body)]
-    found, type_ = [], declaration.claim
-    while type_.op == "pi":
-        variable, type_ = type_.args[1].args
-        found.append(variable.data.name)
+    found = [variable.data.name for variable in binders(declaration)]
     return [
         mine if not mine.startswith("_") else its for mine, its in zip(names + found[len(names) :], found, strict=False)
     ]
-
-
-def assumed(*roots: Reference) -> list[Reference]:
-    """The params, vals and axioms among these globals and all that they name. Primitives are not assumed."""
-    reached = dict.fromkeys(roots)
-    for reference in (pending := list(roots)):
-        declaration = reference.declaration
-        texts = [part for part in (declaration.claim, declaration.body, declaration.right) if part]
-        for term in subterms(*texts) if not declaration.prelude else ():
-            if term.op == "global" and len(pending) < 10_000:
-                sorts = tuple(sort.specialize(reference.instance) for sort in term.data.sorts)
-                if (other := Reference(term.data.declaration, sorts)) not in reached:
-                    reached[other] = None
-                    pending.append(other)
-    return [r for r in reached if r.declaration.kind in ("param", "val", "axiom") and not r.declaration.prelude]
-
-
-def assumptions(declaration: Declaration) -> list[Reference]:
-    """What must hold of the params and vals for a run to count: all that constrains those that it uses."""
-    needed = dict.fromkeys(assumed(declaration.reference().data))
-    others = [assumed(other.reference().data) for other in declaration.background if other.kind != "lemma"]
-    while True:
-        names = {reference.declaration for reference in needed}
-        linked = [
-            reference
-            for group in others
-            if any(r.declaration in names for r in group) or all(r.declaration.is_statement for r in group)
-            for reference in group
-        ]
-        if needed.keys() >= set(linked):
-            return list(needed)
-        needed.update(dict.fromkeys(linked))
 
 
 def satisfied(evaluator: Evaluator, reference: Reference) -> bool:
@@ -100,44 +98,41 @@ def satisfied(evaluator: Evaluator, reference: Reference) -> bool:
     return evaluator.related(claim_of(reference), left, right) is True
 
 
-def confirm(declaration: Declaration, values: Mapping[Variable, Value], evaluator: Evaluator) -> list[str]:
+def confirm(declaration: Declaration, arguments: Sequence[tuple[Value, Value]], evaluator: Evaluator) -> list[str]:
     """Sentences on how running the declaration violates its type; none unless it certainly does.
 
-    `values` holds its arguments by name, and may hold more. Small values are tried for those that it lacks.
+    `arguments` are its first few, in each run, and have their sorts. Small values are tried for the rest.
+    The caller answers for the assumptions that stand apart from it.
     """
-    try:
-        if not all(satisfied(evaluator, reference) for reference in assumptions(declaration)):
+    linked = assumptions(declaration.background, [declaration.reference()]).linked
+    with suppress(*LIMITS):
+        if not all(satisfied(evaluator, reference) for reference in linked):
             return []
         if declaration.is_statement:
-            return refute_statement(declaration, values, evaluator)
-        runs = start(evaluator, declaration)
-        for name in binder_names(declaration):
-            left = _look_up(values, name, LEFT)
-            right = _look_up(values, name, RIGHT) if runs.type.data == RELATED else left
-            if left is None:
-                break
-            if evaluator.related(runs.type.args[0], left, right, runs.values) is not True:
-                return []
-            runs = runs.given(name, left, right)
-        found = runs.violation(evaluator)
-        return describe(declaration, found) if found else []
-    except LIMITS:
-        return []
+            return refute_statement(declaration, [left for left, _ in arguments], evaluator)
+        for sides in readings(declaration):
+            if found := _violated(start(evaluator, declaration, sides), declaration, arguments, evaluator):
+                return describe(declaration, found)
+    return []
 
 
-def _look_up(values: Mapping[Variable, Value], name: str, side: int) -> Value | None:
-    keys = [Variable(name, each) for each in (side, BARE, *RUNS)]
-    return next((values[key] for key in keys if key in values), None)
+def _violated(
+    runs: Runs, declaration: Declaration, arguments: Sequence[tuple[Value, Value]], evaluator: Evaluator
+) -> Violation | None:
+    for name, (left, right) in zip(binder_names(declaration), arguments, strict=False):
+        right = right if runs.type.data == RELATED else left
+        if evaluator.related(runs.type.args[0], left, right, runs.values) is not True:
+            return None
+        runs = runs.given(name, left, right)
+    return runs.violation(evaluator)
 
 
-def refute_statement(lemma: Declaration, values: Mapping[Variable, Value], evaluator: Evaluator) -> list[str]:
-    """A sentence if the lemma is false of these values, and none if it is true. Raises `Undecided`."""
+def refute_statement(lemma: Declaration, arguments: Sequence[Value], evaluator: Evaluator) -> list[str]:
+    """A sentence if the lemma is false of these first arguments, and none if it is true. Raises `Undecided`."""
     formula, chosen = lemma.claim, {}
-    while formula.op == "forall":
-        variable, body = formula.args[0].args
-        if (value := _look_up(values, variable.data.name, BARE)) is None:
-            break
-        formula, chosen[variable.data] = body, value
+    for value in arguments:
+        variable, formula = formula.args[0].args
+        chosen[variable.data] = value
     if evaluator.evaluate(formula, chosen):
         return []
     where = _listing((variable.name, value) for variable, value in chosen.items())

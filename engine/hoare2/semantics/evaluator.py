@@ -11,7 +11,9 @@ from hoare2.logic.terms import BARE, LEFT, Reference, Term, Variable
 from hoare2.logic.types import Type
 from hoare2.semantics import reals
 from hoare2.semantics.distributions import Bound, point
-from hoare2.semantics.domains import Domains, default
+from hoare2.semantics.domains import Domains
+from hoare2.semantics.generators.candidates import default
+from hoare2.semantics.generators.quoting import literal
 from hoare2.semantics.partiality import Call, Done, Then
 from hoare2.semantics.primitives import Expectation, curried, expectation, primitive
 from hoare2.semantics.relations import equal_at, violation
@@ -36,11 +38,8 @@ _UNARY: dict[str, Callable[[Value], Value]] = {
 _BINARY: dict[str, Callable[[Value, Value], Value]] = {
     "+": operator.add,
     "-": operator.sub,
-    "*": reals.multiply,
-    "/": reals.divide,
     "div": reals.quotient,
     "mod": reals.remainder,
-    "^": reals.power,
     "min": reals.minimum,
     "max": reals.maximum,
     "<": operator.lt,
@@ -48,6 +47,7 @@ _BINARY: dict[str, Callable[[Value, Value], Value]] = {
     ">": operator.gt,
     ">=": operator.ge,
 }
+_GROWING = {"*": reals.multiply, "/": reals.divide, "^": reals.power}
 
 
 class Missing(Undecided):
@@ -62,6 +62,9 @@ class Missing(Undecided):
 
 class Evaluator:
     """Evaluation under one choice of the params and vals. A step is a call, a match or a quantifier's case."""
+
+    bits = reals.MOST_BITS
+    """The limit on the size of a number."""
 
     def __init__(
         self,
@@ -147,7 +150,7 @@ class Evaluator:
             case "var":
                 return operator.itemgetter(data)
             case "lit" | "ghost":
-                constant = _literal(term) if op == "lit" else default(term.sort)
+                constant = literal(term) if op == "lit" else default(term.sort)
                 return lambda _: constant
             case "global" | "fix":
                 return self._global(data if op == "global" else data.reference().data, side)
@@ -197,6 +200,9 @@ class Evaluator:
         (right,), sort = others, term.args[0].sort
         if op == "=" and sort.holds("->", "M", "C"):
             return lambda values: equal_at(self, sort, left(values), right(values))
+        if op in _GROWING:
+            growing, bits = _GROWING[op], self.bits
+            return lambda values: growing(left(values), right(values), bits)
         binary = equal if op == "=" else _BINARY[op]
         return lambda values: binary(left(values), right(values))
 
@@ -229,12 +235,6 @@ class Evaluator:
         return lambda values: bool(search(sort, lambda value: bool(body(values, value)) == existential)) == existential
 
 
-def _literal(term: Term) -> Value:
-    """Whole numbers are Python's ints, which are much faster than its fractions."""
-    value = term.data
-    return value if isinstance(value, bool) or value.denominator != 1 else value.numerator
-
-
 def _field(value: Data, constructor: object, index: int) -> Value:
     if value.constructor is not constructor:
         raise Undecided("a field of another constructor has no fixed value")
@@ -246,10 +246,10 @@ def _bind(pattern: Term, value: Value, values: Environment) -> bool:
         values[pattern.data] = value
         return True
     if pattern.op == "lit":
-        return equal(_literal(pattern), value)
+        return equal(literal(pattern), value)
     if pattern.op == "con":
         return value.constructor is pattern.data and all(
             _bind(part, field, values) for part, field in zip(pattern.args, value.fields, strict=True)
         )
-    offset = _literal(pattern.args[1])
+    offset = literal(pattern.args[1])
     return bool(value >= offset) and _bind(pattern.args[0], value - offset, values)

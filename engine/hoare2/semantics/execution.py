@@ -13,9 +13,11 @@ from hoare2.elaborate.program import Program
 from hoare2.logic.sorts import Sort
 from hoare2.logic.terms import Declaration, Reference, Term, Variable
 from hoare2.printing.printer import show
+from hoare2.semantics.assumptions import is_chosen
 from hoare2.semantics.distributions import Continuous, Distribution, Finite, Weights
-from hoare2.semantics.domains import Domains, is_abstract
+from hoare2.semantics.domains import Domains
 from hoare2.semantics.evaluator import Evaluator, Missing
+from hoare2.semantics.generators.quoting import is_abstract
 from hoare2.semantics.partiality import DIVERGENCE, Computation, finish
 from hoare2.semantics.primitives import expectation
 from hoare2.semantics.reals import Real, multiply
@@ -63,8 +65,8 @@ def settings(program: Program, assignments: Iterable[str]) -> dict[Declaration, 
         if not equals or not text:
             raise InputError(None, f"--param {assignment} gives no value; write --param {name or 'NAME'}=VALUE")
         declaration = program.lookup(name)
-        if declaration is None or not _is_open(declaration):
-            names = [each for each in program.names() if (other := program.lookup(each)) and _is_open(other)]
+        if declaration is None or not is_chosen(declaration):
+            names = [each for each in program.names() if (other := program.lookup(each)) and is_chosen(other)]
             advice = suggestion(name, names) or (f"; there is {', '.join(names)}" if names else "; there is none")
             raise InputError(None, f"`{name}` is no param and no val{advice}", program.source.path)
         if declaration in given:
@@ -86,16 +88,17 @@ def settings(program: Program, assignments: Iterable[str]) -> dict[Declaration, 
     return given
 
 
-def _is_open(declaration: Declaration) -> bool:
-    return declaration.kind in ("param", "val") and not declaration.prelude
+def sizes_for(phrases: Iterable[Phrase]) -> dict[str, int]:
+    """Each abstract type has the elements that the phrases name, and at least two."""
+    sizes: dict[str, int] = {}
+    for atom in (atom for each in phrases for atom in each.atoms.values()):
+        sizes[atom.sort] = max(sizes.get(atom.sort, 2), atom.number + 1)
+    return sizes
 
 
 def _evaluator(
     given: dict[Declaration, Phrase], steps: int, expect: Callable[..., Real] = expectation, *others: Phrase
 ) -> Evaluator:
-    sizes: dict[str, int] = {}
-    for atom in (atom for each in (*given.values(), *others) for atom in each.atoms.values()):
-        sizes[atom.sort] = max(sizes.get(atom.sort, 2), atom.number + 1)
     asked: set[Declaration] = set()
 
     def oracle(reference: Reference) -> Value | None:
@@ -110,7 +113,7 @@ def _evaluator(
         finally:
             asked.remove(declaration)
 
-    evaluator = Evaluator(oracle, Domains(sizes), steps, expect)
+    evaluator = Evaluator(oracle, Domains(sizes_for([*given.values(), *others])), steps, expect)
     return evaluator
 
 
@@ -151,6 +154,8 @@ def execute(
         advice = f"give it one with --param {missing.declaration.name}=VALUE"
         raise InputError(missing.declaration.span, f"{missing}; {advice}") from None
     except Continuous as reason:
+        if not exact:
+            return Result("stopped", f"{reason}, and this needs its exact outcomes")
         raise InputError(
             None, f"{reason}, which has no exact list of outcomes; leave out --exact to sample it"
         ) from None

@@ -15,7 +15,11 @@ Real: TypeAlias = Any
 """An int, a Fraction or an Interval."""
 
 _PRECISION = 128
-_MOST_BITS = 1 << 17
+MOST_BITS = 1 << 17
+
+
+class TooLarge(Exhausted):
+    """Each operation on such a number would take long, and its square much longer."""
 
 
 class Interval:
@@ -74,9 +78,9 @@ def _round(bound: Fraction, direction: Callable[[Fraction], int]) -> Fraction:
     return direction(bound / unit) * unit
 
 
-def _limit(bits: float) -> None:
-    if bits > _MOST_BITS:
-        raise Exhausted(f"a number grows past {_MOST_BITS:,} bits")
+def _limit(bits: float, most: int = MOST_BITS) -> None:
+    if bits > most:
+        raise TooLarge(f"a number grows past {most:,} bits")
 
 
 def is_number(value: object) -> bool:
@@ -114,22 +118,24 @@ def _enclose(operation: Callable[[Real, Real], Real], left: Real, right: Real) -
     return low if low == high else Interval(low, high)
 
 
-def _size(number: Real) -> int:
-    return number.numerator.bit_length() + number.denominator.bit_length() if isinstance(number, int | Fraction) else 0
+def bounded(number: Real, most: int = MOST_BITS) -> Real:
+    """The number, unless it has more than `most` bits."""
+    exact = number.high if isinstance(number, Interval) else number
+    if isinstance(exact, int | Fraction):
+        _limit(exact.numerator.bit_length() + exact.denominator.bit_length(), most)
+    return number
 
 
-def multiply(left: Real, right: Real) -> Real:
-    product = left * right
-    _limit(_size(product))
-    return product
+def multiply(left: Real, right: Real, most: int = MOST_BITS) -> Real:
+    return bounded(left * right, most)
 
 
-def divide(left: Real, right: Real) -> Real:
+def divide(left: Real, right: Real, most: int = MOST_BITS) -> Real:
     if not (right > 0 or right < 0):
         return 0
     if isinstance(left, Interval) or isinstance(right, Interval):
-        return 1 if left is right else _enclose(operator.truediv, left, right)
-    return Fraction(left, right) if type(left) is type(right) is int else left / right
+        return 1 if left is right else bounded(_enclose(operator.truediv, left, right), most)
+    return bounded(Fraction(left, right) if type(left) is type(right) is int else left / right, most)
 
 
 def quotient(left: Real, right: Real) -> Real:
@@ -141,12 +147,12 @@ def remainder(left: Real, right: Real) -> Real:
     return left % abs(right) if right else 0
 
 
-def power(base: Real, exponent: Real) -> Real:
+def power(base: Real, exponent: Real, most: int = MOST_BITS) -> Real:
     result, exponent = 1, int(exponent)
     while exponent > 0:
-        result = multiply(result, base) if exponent % 2 else result
+        result = multiply(result, base, most) if exponent % 2 else result
         exponent //= 2
-        base = multiply(base, base) if exponent else base
+        base = multiply(base, base, most) if exponent else base
     return result
 
 

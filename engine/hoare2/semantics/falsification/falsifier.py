@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from random import Random
 from threading import Event
 from typing import NamedTuple
 
 from hoare2.logic.terms import Declaration
+from hoare2.semantics.assumptions import assumptions, named
 from hoare2.semantics.confirmation import Runs, describe, refute_statement
 from hoare2.semantics.display import show_value
 from hoare2.semantics.distributions import Bound, Finite
 from hoare2.semantics.execution import Phrase
+from hoare2.semantics.falsification.certificates import Attempter, Certifier
 from hoare2.semantics.falsification.sampling import CHANCE, Chart, Experiment
-from hoare2.semantics.falsification.trials import Attempter, Trial, Unfit
+from hoare2.semantics.falsification.trials import Plan, Trial, Unfit
 from hoare2.semantics.relations import Argument, AtTheBound
 from hoare2.semantics.truth import LIMITS, Undecided, reason_for
 from hoare2.solvers import Cancelled
@@ -24,6 +26,9 @@ TRIALS = 600
 DRAWS = 16_000
 _STEPS_A_TRIAL = 800
 """On average: the search ends early if its trials are slow."""
+
+_WITNESSES = 80
+"""Tries at each group of assumptions that has nothing to do with the declaration."""
 
 _ROUNDS = ((80, 80, 0.5), (16, 20, 0.75), (4, 5, 0.9), (1, 1, 1.0))
 """For each round: how many experiments stay, what the draws are divided by, and the share that ranks them."""
@@ -47,7 +52,13 @@ class Finding(NamedTuple):
     sampled: int
     undecided: int
     doubt: str
-    """Why the first undecided trial was so; without one, what most often kept a trial from being made."""
+    """Why the first undecided trial was so; without one, what most often kept a trial from being made.
+
+    With `sentences` and yet not `refuted`: the assumption that may make the claim true for want of any values.
+    """
+
+    granted: tuple[str, ...] = ()
+    """The params whose given values were taken to have their types."""
 
 
 def falsify(
@@ -60,16 +71,33 @@ def falsify(
     attempt: Attempter | None = None,
     trials: int = TRIALS,
     draws: int = DRAWS,
+    scope: Sequence[Declaration] | None = None,
 ) -> Finding:
     """Raises `Cancelled`. The effort is counted in steps and draws, so a seed always gives the same finding.
 
     `given` fixes some params. A prover's `attempt` vouches for functions whose type evaluation cannot settle.
+    `scope` is all that is declared before it; by default its `background`, which lacks the vals.
     """
+    linked, apart = assumptions(declaration.background if scope is None else scope, [declaration.reference()])
+    plan = Plan(declaration, linked, given or {}, Certifier(attempt, declaration.span))
     search = _Search(declaration, Random(seed), cancel, progress, trials)
-    search.run(given or {}, attempt)
+    search.run(plan)
     if not search.finding.refuted:
         search.sample(draws)
-    return search.finding
+    finding = search.finding
+    for group in apart if finding.refuted else ():
+        if not _met(plan._replace(assumed=group), Random(seed)):
+            doubt = f"no values were found that certainly meet {named(group)}"
+            return finding._replace(refuted=False, doubt=doubt)
+    return finding
+
+
+def _met(plan: Plan, random: Random) -> bool:
+    for index in range(_WITNESSES):
+        with suppress(Unfit, *LIMITS):
+            Trial(plan, random, index // 16).choose_parameters()
+            return True
+    return False
 
 
 class _Search:
@@ -100,15 +128,15 @@ class _Search:
     def _doubt(self, limit: BaseException) -> None:
         self._note(undecided=self.finding.undecided + 1, doubt=self.finding.doubt or reason_for(limit))
 
-    def run(self, given: Mapping[Declaration, Phrase], attempt: Attempter | None) -> None:
+    def run(self, plan: Plan) -> None:
         """Try inputs, small ones first. What cannot be enumerated is kept for sampling."""
-        declaration, seen, steps = self.finding.declaration, set(), 0
+        seen, steps = set(), 0
         for index in range(self._trials):
             self._tick()
             self._progress(index * 50 // self._trials, 100)
-            trial = Trial(declaration, self._random, min(4, 20 * index // self._trials, index // 4), attempt)
+            trial = Trial(plan, self._random, min(4, 20 * index // self._trials, index // 4))
             try:
-                trial.choose_parameters(given)
+                trial.choose_parameters()
                 runs = trial.choose_arguments()
                 key = (runs and runs.type, *((show_value(a.left), show_value(a.right)) for a in trial.inputs))
                 if key not in seen:
@@ -126,8 +154,9 @@ class _Search:
 
     def _try(self, trial: Trial, runs: Runs | None) -> None:
         declaration, inputs = self.finding.declaration, tuple(trial.inputs)
+        self._note(granted=tuple(dict.fromkeys([*self.finding.granted, *trial.granted])))
         if runs is None:
-            sentences = refute_statement(declaration, trial.values, trial.evaluator)
+            sentences = refute_statement(declaration, trial.arguments, trial.evaluator)
         else:
             try:
                 found = runs.violation(trial.evaluator)

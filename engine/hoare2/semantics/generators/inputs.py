@@ -7,11 +7,14 @@ from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from random import Random
 
-from hoare2.logic.sorts import BOOL, INT, LIST, NAT, NUMBERS, REAL, Sort
-from hoare2.logic.terms import Term, fun, make, number, var
+from hoare2.logic.sorts import BOOL, LIST, NAT, NUMBERS, REAL, Sort
+from hoare2.logic.terms import Term
 from hoare2.logic.types import Type, shape
 from hoare2.semantics.distributions import Finite
-from hoare2.semantics.domains import Domains, default, is_abstract
+from hoare2.semantics.domains import Domains
+from hoare2.semantics.generators.candidates import Candidates, default
+from hoare2.semantics.generators.constants import ROUND
+from hoare2.semantics.generators.quoting import Sizes, is_abstract, is_data
 from hoare2.semantics.partiality import DIVERGENCE, Done
 from hoare2.semantics.reals import Real
 from hoare2.semantics.relations import only_equals
@@ -19,7 +22,8 @@ from hoare2.semantics.values import Data, Formula, Table, Value, from_list, to_l
 
 Pair = tuple[Value, Value]
 _HALF = Fraction(1, 2)
-_NUMBERS = (0, 1, 1, 0, -1, 2, _HALF, 3, -2, Fraction(1, 4), -_HALF, 4, 5, Fraction(1, 10), -3, 10, 7, -10)
+_NUMBERS = (0, 1, *ROUND[:9], -_HALF, 5, Fraction(1, 10), -3, 10, 7, -10)
+_CANDIDATES = Candidates()
 _MOVES = (1, -1, 1, -1, _HALF, -_HALF, 2, -2)
 
 
@@ -28,12 +32,19 @@ class Inputs:
     made, so that arguments meet each other, the program's constants, and the keys of tables.
     """
 
-    def __init__(self, random: Random, size: int, constants: Iterable[Real], run: Callable[[Term], Value]) -> None:
+    def __init__(
+        self,
+        random: Random,
+        size: int,
+        constants: Iterable[Real],
+        run: Callable[[Term], Value],
+        sizes: Sizes | None = None,
+    ) -> None:
         self._random = random
         self._size = size
         self._run = run
         self._made: dict[Sort, list[Value]] = defaultdict(list, {REAL: list(constants)})
-        self.domains = Domains(candidates=self._known)
+        self.domains = Domains(sizes, self._known)
 
     def _known(self, sort: Sort) -> list[Value]:
         if sort not in NUMBERS:
@@ -41,7 +52,7 @@ class Inputs:
         return [_as(sort, value) for value in self._made[REAL][-4:]]
 
     def remember(self, sort: Sort, value: Value) -> None:
-        if sort in NUMBERS or not sort.holds("->", "M", "C"):
+        if is_data(sort):
             self._made[REAL if sort in NUMBERS else sort].append(value)
 
     def shifted(self, sort: Sort) -> Iterator[Pair]:
@@ -78,7 +89,7 @@ class Inputs:
         inner = type_.args[2] if type_.op == "M" else type_.args[1].args[1]
         lefts, rights = zip(*(self.pair(inner) for _ in range(1 + min(self._count(), 3))), strict=True)
         if type_.op == "pi":
-            keys = self._keys(type_.args[0].sort, len(lefts) - 1)
+            keys = self._keys(type_.sort.args[0], len(lefts) - 1)
             one, two = (Table(zip(keys, results[1:], strict=False), results[0]) for results in (lefts, rights))
             return one, two
         weights = [random.choice((1, 1, 2, 3, 9)) for _ in lefts]
@@ -121,7 +132,7 @@ class Inputs:
         return random.choice(_NUMBERS[: 6 + 3 * self._size])
 
     def _keys(self, sort: Sort, count: int) -> list[Value]:
-        if sort.holds("->", "M", "C"):
+        if not is_data(sort):
             return []
         known = self._known(sort)
         keys = [self._random.choice([*known, self.value(sort)]) for _ in range(count)]
@@ -151,22 +162,10 @@ class Inputs:
         return from_list(items) if sort.head is LIST else Data(value.constructor, tuple(items))
 
     def _formula(self, sort: Sort) -> Formula | None:
-        """A function that gives a constant, an argument or a multiple. Unlike a table, it passes noise on."""
-        variables: list[Term] = []
-        while sort.head == "->":
-            variables.append(var("xyz"[len(variables) % 3] + "'" * (len(variables) // 3), sort.args[0]))
-            sort = sort.args[1]
-        fitting = [variable for variable in variables if variable.sort == sort]
-        if sort in NUMBERS and self._random.random() < 0.3:
-            fitting = [number(self._random.choice((0, 1)), sort)]
-        if not fitting:
-            return None
-        code = self._random.choice(fitting)
-        if sort in (INT, REAL) and self._random.random() < 0.4:
-            code = make("*", (number(self._random.choice((-1, 2, _HALF if sort == REAL else 3)), sort), code), sort)
-        for variable in reversed(variables):
-            code = fun(variable, code)
-        return Formula(code, self._run(code))
+        """A function that computes. Unlike a table, it passes noise on."""
+        codes = [code for code in _CANDIDATES(sort) if not code.free]
+        code = self._random.choice(codes) if codes else None
+        return Formula(code, self._run(code)) if code else None
 
 
 def _as(sort: Sort, value: Real) -> Real:
