@@ -34,8 +34,11 @@ _EFFORT = 4000
 
 _MOST_MODELS = 5
 _RUNS_TO_CONFIRM = 6
-_SHARE = 0.4
-"""Of the obligation's time limit, for each of the two ways to read its functions. The rest is for other assumptions."""
+_SHARE, _SHARE_APART = 0.4, 0.1
+"""Of the obligation's time limit: for each of the two ways to read its functions, and for the other assumptions."""
+
+_REMEMBERED = 10_000
+_standings: dict[Group, bool | None] = {}
 
 
 def refute(problem: Problem, ask: Ask, phrase: Phrase, seconds: float) -> Counterexample | None:
@@ -48,22 +51,30 @@ def refute(problem: Problem, ask: Ask, phrase: Phrase, seconds: float) -> Counte
     if not found:
         return None
     judge, chosen, confirming = found
-    inquiry, unmet = Inquiry(problem, ask, seconds * (1 - 2 * _SHARE)), []
+    inquiry, unmet = Inquiry(problem, ask, seconds * _SHARE_APART), []
     for group in assumptions(problem.obligation.context.declaration.background, judge.system.roots).apart:
-        if inquiry.over:
-            unmet.append(group)
-        elif not _met(problem.obligation, group, inquiry):
-            if _contradictory(group, inquiry):
-                return None
-            unmet.append(group)
+        if (met := _standing(problem.obligation, group, inquiry)) is False:
+            return None
+        unmet += [] if met else [group]
     return Explanation(judge, chosen, phrase).counterexample([] if unmet else confirming, unmet)
 
 
+def _standing(obligation: Obligation, group: Group, inquiry: Inquiry) -> bool | None:
+    """Whether assumptions that have nothing to do with the obligation can be met. Most obligations share them."""
+    if group not in _standings and not inquiry.over:
+        standing = _met(obligation, group, inquiry) or (False if _contradictory(group, inquiry) else None)
+        if standing is None and inquiry.over:
+            return None
+        if len(_standings) > _REMEMBERED:
+            _standings.clear()
+        _standings[group] = standing
+    return _standings.get(group)
+
+
 def _met(obligation: Obligation, group: Group, inquiry: Inquiry) -> bool:
-    """Whether values are found that certainly meet assumptions which have nothing to do with the obligation."""
     alone = obligation._replace(context=Context(obligation.context.declaration), formula=FALSE)
     system = System(alone, also=[reference.declaration.reference(reference.sorts) for reference in group])
-    found = next(_solutions(system, inquiry), None)
+    found = next(_solutions(system, inquiry, _EFFORT // 10), None)
     return bool(found and decide(lambda: all(satisfied(Certifying(*found), reference) for reference in group)))
 
 
@@ -105,12 +116,12 @@ def _extended(chosen: Assignment, judge: Judge) -> Assignment | None:
     return next(solutions(judge, pools, _EFFORT // 8), None)
 
 
-def _solutions(system: System, inquiry: Inquiry) -> Iterator[tuple[Judge, Assignment]]:
+def _solutions(system: System, inquiry: Inquiry, effort: int = _EFFORT) -> Iterator[tuple[Judge, Assignment]]:
     """Some by enumeration, or else one from a solver's model."""
     numbers = round_numbers(constraint.formula for constraint in system.constraints)
     judge, enumerated = Judge(system, inquiry), False
-    for candidates, effort in ((Candidates(ROUNDEST), _EFFORT // 2), (Candidates(numbers), _EFFORT)):
-        for chosen in solutions(judge, {x: candidates(x.sort) for x in system.unknowns}, effort):
+    for candidates, share in ((Candidates(ROUNDEST), effort // 2), (Candidates(numbers), effort)):
+        for chosen in solutions(judge, {x: candidates(x.sort) for x in system.unknowns}, share):
             enumerated = True
             yield judge, chosen
         if enumerated:
@@ -120,6 +131,6 @@ def _solutions(system: System, inquiry: Inquiry) -> Iterator[tuple[Judge, Assign
         pools = {x: [model.values[x]] if x in model.values else candidates(x.sort) for x in system.unknowns}
         for function, rows in model.rows.items():
             pools[function] = [*completions(function.sort, rows, candidates, judge.constant), *pools[function]]
-        for chosen in solutions(judge, pools, _EFFORT // 2):
-            yield judge, shrunk(judge, chosen, candidates, _EFFORT)
+        for chosen in solutions(judge, pools, effort // 2):
+            yield judge, shrunk(judge, chosen, candidates, effort)
             return
