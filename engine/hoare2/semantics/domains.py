@@ -11,12 +11,18 @@ from typing import TypeVar
 from hoare2.logic.sorts import BOOL, NUMBERS, Sort
 from hoare2.semantics.generators.candidates import Candidates
 from hoare2.semantics.generators.constants import belongs
-from hoare2.semantics.generators.quoting import Sizes, is_abstract
+from hoare2.semantics.generators.quoting import Sizes, is_abstract, unquoted
 from hoare2.semantics.truth import Undecided, first
 from hoare2.semantics.values import Arbitrary, Atom, Compared, Data, Value
 
 Witness = TypeVar("Witness")
 _FEW = 64
+
+
+@lru_cache(maxsize=1 << 10)
+def default(sort: Sort) -> Value:
+    """The fixed value that a primitive gives outside its domain."""
+    return unquoted(Candidates().first(sort))
 
 
 class Domains:

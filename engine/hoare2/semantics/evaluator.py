@@ -11,8 +11,7 @@ from hoare2.logic.terms import BARE, LEFT, Reference, Term, Variable
 from hoare2.logic.types import Type
 from hoare2.semantics import reals
 from hoare2.semantics.distributions import Bound, point
-from hoare2.semantics.domains import Domains
-from hoare2.semantics.generators.candidates import default
+from hoare2.semantics.domains import Domains, default
 from hoare2.semantics.generators.quoting import literal
 from hoare2.semantics.partiality import Call, Done, Then
 from hoare2.semantics.primitives import Expectation, curried, expectation, primitive

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from hoare2.logic.terms import Reference
 from hoare2.semantics import reals
 from hoare2.semantics.distributions import Distribution, Finite, Noise, point
-from hoare2.semantics.generators.candidates import default
+from hoare2.semantics.domains import default
 from hoare2.semantics.reals import Real
 from hoare2.semantics.values import Data, Value, to_list
 

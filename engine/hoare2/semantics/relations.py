@@ -10,8 +10,7 @@ from hoare2.logic.sorts import Sort
 from hoare2.logic.terms import LEFT, RIGHT, Term, Variable, conjuncts, instances
 from hoare2.logic.types import GHOST, RELATED, Type, is_simple
 from hoare2.semantics.distributions import Distribution, Weights
-from hoare2.semantics.domains import Domains
-from hoare2.semantics.generators.candidates import default
+from hoare2.semantics.domains import Domains, default
 from hoare2.semantics.lifting import HIGH, LOW, Excess, least_delta
 from hoare2.semantics.partiality import finish
 from hoare2.semantics.reals import Real, bounds

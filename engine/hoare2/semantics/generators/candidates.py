@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from functools import lru_cache
 from itertools import islice
 
 from hoare2.logic.sorts import BOOL, INT, NAT, NUMBERS, REAL, Sort
@@ -21,12 +20,6 @@ _FEW_NUMBERS, _FEW_VALUES = 6, 10
 
 def size(term: Term) -> int:
     return 1 + sum(map(size, term.args))
-
-
-@lru_cache(maxsize=1 << 10)
-def default(sort: Sort) -> Value:
-    """The fixed value that a primitive gives outside its domain."""
-    return unquoted(Candidates().first(sort))
 
 
 class Candidates:

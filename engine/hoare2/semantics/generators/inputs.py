@@ -11,8 +11,8 @@ from hoare2.logic.sorts import BOOL, LIST, NAT, NUMBERS, REAL, Sort
 from hoare2.logic.terms import Term
 from hoare2.logic.types import Type, shape
 from hoare2.semantics.distributions import Finite
-from hoare2.semantics.domains import Domains
-from hoare2.semantics.generators.candidates import Candidates, default
+from hoare2.semantics.domains import Domains, default
+from hoare2.semantics.generators.candidates import Candidates
 from hoare2.semantics.generators.constants import ROUND
 from hoare2.semantics.generators.quoting import Sizes, is_abstract, is_data
 from hoare2.semantics.partiality import DIVERGENCE, Done
