@@ -195,7 +195,8 @@ def test_windows_is_sent_to_wsl_at_once(call):
 def test_a_check_that_is_suspended_gives_the_same_verdict(tmp_path):
     """The solver stops the checker in mid-query, and lets it go on when the time limit is long past."""
     solver = tmp_path / "solver"
-    solver.write_text("#!/bin/sh\nkill -STOP $PPID; sleep 3; kill -CONT $PPID; sleep 0.1; exec z3 -in\n")
+    pause = "kill -STOP $PPID; sleep 3; kill -CONT $PPID; sleep 0.1"
+    solver.write_text(f'#!/bin/sh\nquery=$(cat); {pause}; echo "$query" | z3 -in\n')
     solver.chmod(0o755)
     (tmp_path / "a.h2").write_text("let f (x : int | x > 1) : {y :: int | y > 0} = x")
     environment = {**os.environ, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
