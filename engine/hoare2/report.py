@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from hoare2.kernel.derivation import Derivation
@@ -12,13 +13,16 @@ from hoare2.logic.terms import Declaration
 from hoare2.readers import load
 from hoare2.search.checker import Checker
 from hoare2.search.driver import Tally
-from hoare2.sessions.opening import checker_for
+from hoare2.sessions import SUFFIX
+from hoare2.sessions.opening import with_sessions
+from hoare2.sessions.traces import RecordedStep, left_behind, not_found
 from hoare2.solvers import SolverError
 from hoare2.syntax.diagnostics import InputError
 from hoare2.verdicts.prover import Prover
 
 FORMAT = 1
 Json = dict[str, Any]
+Causes = Mapping[Derivation, RecordedStep]
 
 
 class Diagnostic(NamedTuple):
@@ -33,10 +37,10 @@ class Diagnostic(NamedTuple):
 class ObligationReport:
     """A leaf of a derivation: an obligation, or a goal that was left open."""
 
-    def __init__(self, rule: str, leaf: Derivation) -> None:
+    def __init__(self, parent: Derivation | None, leaf: Derivation, step: RecordedStep | None) -> None:
         goal = leaf.goal
-        self.node = leaf
-        self.rule = rule
+        self.node, self.parent, self.step = leaf, parent, step
+        self.rule = (parent and parent.rule) or "Lemma"
         self.line, self.column = goal.span.line, goal.span.column
         self.status = leaf.status if leaf.status in ("proved", "failed", "admitted") else "unknown"
         self.why = goal.why if isinstance(goal, Obligation) else f"search has no rule for {goal.role} here"
@@ -56,21 +60,23 @@ class ObligationReport:
         found = self.counterexample
         counterexample = found and {"values": found.values, "confirmed": found.confirmed, "notes": list(found.notes)}
         entry = {key: getattr(self, key) for key in keys}
-        return {**entry, "seconds": round(self.seconds, 4), "counterexample": counterexample}
+        step = self.step and self.step._asdict()
+        return {**entry, "seconds": round(self.seconds, 4), "counterexample": counterexample, "step": step}
 
 
-def _leaves(root: Derivation) -> Iterator[ObligationReport]:
-    pending = [("Lemma", root)]
+def _leaves(root: Derivation, causes: Causes) -> Iterator[ObligationReport]:
+    pending: list[tuple[Derivation | None, Derivation]] = [(None, root)]
     while pending:
-        rule, node = pending.pop()
+        parent, node = pending.pop()
         if node.rule is None:
-            yield ObligationReport(rule, node)
+            yield ObligationReport(parent, node, causes.get(node))
         else:
-            pending += [(node.rule, premise) for premise in reversed(node.premises)]
+            pending += [(node, premise) for premise in reversed(node.premises)]
 
 
 class DeclarationReport:
-    def __init__(self, checker: Checker, declaration: Declaration) -> None:
+    def __init__(self, checker: Checker, declaration: Declaration, causes: Causes = MappingProxyType({})) -> None:
+        self._causes = causes
         verdict = checker.verdict(declaration)
         self.declaration, self.derivation = declaration, checker.derivations[declaration]
         self.name, self.line = declaration.name, declaration.span.line
@@ -80,7 +86,7 @@ class DeclarationReport:
 
     @cached_property
     def obligations(self) -> list[ObligationReport]:
-        return list(_leaves(self.derivation))
+        return list(_leaves(self.derivation, self._causes))
 
     def to_json(self) -> Json:
         entry = {"name": self.name, "line": self.line, "status": self.status, "rests_on": list(self.rests_on)}
@@ -131,14 +137,27 @@ def require_solvers(derivations: Iterable[Derivation]) -> None:
 
 
 def check_file(
-    path: str, prover: Prover, search_path: Sequence[str], session: str | None, progress: Tally | None = None
+    path: str,
+    prover: Prover,
+    search_path: Sequence[str],
+    session: str | None,
+    progress: Tally | None = None,
+    named: bool = False,
 ) -> FileReport:
-    """Raises SolverError: a broken solver says nothing about the program. Call it through `threads.deeply`."""
+    """Raises SolverError: a broken solver says nothing about the program. Call it through `threads.deeply`.
+
+    `named`: the user gave the session's path, so it should be there even if it is the usual one.
+    """
     try:
-        checker, stale = checker_for(load(path, search_path), prover, session)
+        program = load(path, search_path)
+        recorded = with_sessions(program, prover, session)
     except InputError as error:
         return FileReport(path, refusals=[error])
+    checker = recorded.checker if recorded else Checker(program, prover)
     checker.check_all(progress)
     require_solvers(checker.derivations.values())
-    cautions = [*checker.warnings(), *(InputError(None, text) for text in sorted(stale))]
-    return FileReport(path, [DeclarationReport(checker, d) for d in checker.declarations], cautions=cautions)
+    cautions, notes = checker.warnings(), list(recorded.warnings(own=True)) if recorded else []
+    if session is not None:
+        notes += [*(not_found(session) if named or session != path + SUFFIX else ()), *left_behind(program, session)]
+    reports = [DeclarationReport(checker, d, recorded.causes(d) if recorded else {}) for d in checker.declarations]
+    return FileReport(path, reports, cautions=[*cautions, *(InputError(None, note) for note in notes)])

@@ -171,3 +171,80 @@ def test_bad_input_and_a_missing_terminal_are_refused_with_status_2():
         user.sees("a.h2:1:15: error:")
         assert user.ends() == 2
     assert status_of("explore", example("fixedprice.h2")) == 2
+
+
+HELPED = """let third (x :: real) : {r :: real | x >= 0 => r >= 0} = x / 3
+let f (x :: real | abs (x<1> - x<2>) <= 3) : M[1] (same real) = lap 1 (third x)
+
+let g (x :: real | abs (x<1> - x<2>) <= 6) : M[2] (same real) = lap 1 (third x)
+"""
+
+
+def test_an_edit_keeps_a_hint():
+    text = HELPED.partition("\n\n")[0]
+    with terminal(program(text)) as user:
+        user.sees("1 failed")
+        user.types(f"hunfold third{ENTER}")
+        user.sees("2 verified", "session saved")
+        edited = text.replace("f (x", "release (p : bool) (x").replace("third", "shrunk")
+        program(edited.replace("= lap 1 (shrunk x)", "=\n  let y = x + 1 in if p then lap 1 (shrunk y) else munit 0"))
+        user.sees("release", "2 verified", "the edit is checked")
+        user.types("l")
+        user.sees("1. hint unfold third", "Moved  line 3 of release: proves its goal")
+        user.types("q")
+        user.quits()
+    assert (status_of("check", "a.h2", "--strict"), status_of("check", "a.h2", "--no-session")) == (0, 1)
+
+
+def test_a_stale_hint_is_recalled_edited_and_taken_again_and_then_dropped():
+    with terminal(program("let f (x : int | x > 5) : {r :: int | r > 9} = x")) as user:
+        user.sees("1 failed")
+        user.types(f"hhave x > 3{ENTER}")
+        user.sees("session saved")
+        program("let f (x : int | x > 1) : {r :: int | r > 9} = x")
+        user.sees("1 stale", "its assertion no longer holds")
+        user.types("lr")
+        user.sees("Take the step at this goal", "hint have x > 3")
+        user.types(f"\x7f0{ENTER}")
+        user.sees("Have: failed")
+        user.types("ld")
+        user.sees("dropped `hint have x > 3`")
+        user.quits()
+
+
+def git(*arguments):
+    settings = ["-c", "user.name=test", "-c", "user.email=test@example.invalid", "-c", "commit.gpgsign=false"]
+    return subprocess.run(["git", *settings, *arguments], capture_output=True).returncode
+
+
+@pytest.mark.parametrize("union", [True, False])
+def test_a_git_merge_of_two_sessions(union):
+    """One branch proves `f`. The other proves `g`, and takes back a step that both had."""
+
+    def branch(name, *exchanges):
+        assert git("checkout", "-B", name, *["base"] * (name != "base")) == 0
+        with terminal("a.h2") as user:
+            user.sees("2 failed")
+            for keys, answer in exchanges:
+                user.types(keys)
+                user.sees(answer)
+            user.quits()
+        assert git("add", ".") == git("commit", "-m", name) == 0
+
+    program(HELPED)
+    Path(".gitattributes").write_text("*.session merge=union\n" * union)
+    assert git("init") == 0
+    branch("base", (f":open third{ENTER}hsplit true{ENTER}", "session saved"))
+    branch("theirs", ("u", "undid"), (f":open g{ENTER}nhunfold third{ENTER}", "g: verified"))
+    branch("ours", (f"hunfold third{ENTER}", "f: verified"))
+    with terminal("a.h2") as user:
+        user.sees("2 verified", "1 failed")
+        assert (git("merge", "theirs", "-m", "both") == 0) == union
+        if not union:
+            user.sees("keep both sides")
+            assert status_of("check", "a.h2") == 2
+            lines = Path("a.h2.session").read_text().splitlines(keepends=True)
+            Path("a.h2.session").write_text("".join(line for line in lines if line.startswith("{")))
+        user.sees("3 verified")
+        user.quits()
+    assert status_of("check", "a.h2", "--strict") == 0

@@ -20,6 +20,10 @@ class Desk(Workspace):
     def statuses(self):
         return {name: self.status(declaration) for name, declaration in self.named.items()}
 
+    @property
+    def kinds(self):
+        return [fate.kind for fate in self.fates.values()]
+
     def shape(self):
         """Every derivation, as far as a user can tell two apart."""
         return {
@@ -38,20 +42,17 @@ class Desk(Workspace):
 @pytest.fixture
 def opened(prover, tmp_path):
     """A checked workspace on a text. Without a text, on the file that is there."""
-    desks = []
 
     def open_(text=None, name="a.h2", session=True, **modes):
         path = tmp_path / name
         if text is not None:
             path.write_text(text, encoding="utf-8")
         session_path = f"{path}.session" if session is True else session or None
-        desks.append(Desk(str(path), prover, (), session_path, **modes))
-        desks[-1].check()
-        return desks[-1]
+        desk = Desk(str(path), prover, (), session_path, **modes)
+        desk.check()
+        return desk
 
-    yield open_
-    for desk in desks:
-        desk.session.close()
+    return open_
 
 
 @pytest.fixture

@@ -62,4 +62,4 @@ def test_the_reference_names_every_key_of_the_report(hoare2, tmp_path, auction):
 def test_the_sample_in_the_description_of_the_format_can_be_read(tmp_path):
     (tmp_path / "s").write_text(dict(blocks("sessions.md"))["json"])
     session = Session(str(tmp_path / "s"))
-    assert (len(session.done), session.steps) == (2, {})
+    assert (len(session.done), session.steps) == (3, {1: session.done[0]})

@@ -25,10 +25,10 @@ def test_record_then_check_then_replay(hoare2, tmp_path):
     assert hoare2("check", "a.h2").returncode == 0
     assert hoare2("check", "a.h2", "--no-session").returncode == 1
     source = tmp_path / "a.h2"
-    source.write_text(source.read_text().replace("else 0", "else 0 * 1"))
+    source.write_text(source.read_text().replace("sync if bid > price then value - price else 0", "price - bid"))
     done = hoare2("replay", "a.h2")
     assert done.returncode == 1
-    assert "1. fixedprice: apply ACase  [stale: its goal has changed]" in done.stdout
+    assert "1. fixedprice: apply ACase  [stale: ACase does not apply" in done.stdout
     assert "stale step" in hoare2("check", "a.h2").stderr
 
 
@@ -79,3 +79,12 @@ def test_check_loads_no_session_code_without_a_session(tmp_path):
     loaded = done.stdout.split()
     assert "hoare2.sessions.opening" in loaded
     assert not {"hoare2.sessions.journal", "hoare2.sessions.actions", "hoare2.sessions.fingerprint"} & set(loaded)
+
+
+def test_on_a_terminal_a_recalled_step_can_be_edited(opened, tmp_path):
+    opened().do("hint split price > 1")
+    shell = pexpect.spawn(SHELL[0], SHELL[1:], cwd=tmp_path, env={**os.environ, "TERM": "xterm"}, timeout=120)
+    for typed, answer in [("recall 1", "hint split price > 1"), ("0", "Split: failed"), ("steps", "price > 10  [")]:
+        shell.sendline(typed)
+        shell.expect_exact(answer)
+    shell.close(force=True)

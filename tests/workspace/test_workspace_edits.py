@@ -1,4 +1,4 @@
-"""What becomes of the selection and of recorded steps when the source changes."""
+"""What becomes of the selection and of the history when the source changes."""
 
 import os
 from pathlib import Path
@@ -114,48 +114,15 @@ def test_a_hint_follows_renamed_variables(opened):
 
 
 def test_a_hint_follows_its_fact_when_the_numbers_shift(opened):
-    desk = opened("let f (x : int) (z : int | z > 5) : {y :: int | y > 0} = z")
+    desk = opened("let f (x : int) (z : int | z > 5) : {y :: int | y > 9} = z")
     desk.do("find refinement", "hint hide h1")
     desk.rewrite("(x : int)", "(x : int | x > 3)")
     assert "h2: z > 5  (the type of z; hidden)" in desk.do("open f", "next", "context")
 
 
-def test_a_stale_step_is_kept_with_its_reason_and_search_takes_over(opened, auction):
-    desk = opened(auction)
-    desk.do("apply ACase")
-    saved = Path(desk.session.path).read_bytes()
-    desk.rewrite("else 0", "else 0 + 0")
-    assert desk.warnings == ["stale step `apply ACase` in fixedprice: its goal has changed"]
-    assert desk.session_status == "session saved, 1 stale"
-    assert desk.statuses["fixedprice"] == "failed"
-    desk.rewrite("else 0 + 0", "else 0")
-    assert (desk.stale, desk.statuses["fixedprice"]) == ({}, "verified")
-    assert Path(desk.session.path).read_bytes() == saved
-
-
-def test_a_retry_does_not_hold_search_to_a_rule_that_it_no_longer_takes(opened, auction):
-    desk = opened(auction)
-    desk.do("solver z3")
-    desk.rewrite("sync if", "if")
-    assert [stale.reason for stale in desk.stale.values()] == ["it was under Case, where the proof now has ACase"]
-    assert desk.statuses["fixedprice"] == "verified"
-
-
-def test_stale_steps_can_be_forgotten_and_that_undone(opened, auction):
-    desk = opened(auction)
-    desk.do("apply ACase")
-    desk.rewrite("fixedprice", "posted")
-    assert "the file no longer has this declaration" in desk.do("status")
-    assert desk.do("forget") == "forgot 1 stale step"
-    assert not desk.stale and not opened().stale
-    desk.do("undo")
-    assert len(desk.stale) == 1
-
-
 def test_undo_reaches_back_past_an_edit_and_a_restart(opened, auction):
     first = opened(auction)
     first.do("apply ACase")
-    first.session.close()
     desk = opened()
     desk.rewrite("first second", "first  second")
     desk.do("undo")

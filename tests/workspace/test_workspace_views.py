@@ -103,8 +103,10 @@ def test_the_menu_tells_the_truth_at_every_goal(opened, name):
                 if entry.reason:
                     with pytest.raises(InputError, match="does not apply"):
                         desk.do(entry.command)
+                elif desk.do(entry.command) == "that changes nothing here":
+                    assert entry.current
                 else:
-                    desk.do(entry.command, "undo")
+                    desk.do("undo")
     assert "Induction l" in [entry.rule for entry in menu(desk, Place(desk.named["short"]))]
 
 

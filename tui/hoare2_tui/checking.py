@@ -66,14 +66,15 @@ class _Outcome(NamedTuple):
 def _outcome(path: str, prover: Prover, options: Namespace) -> _Outcome:
     progress = _Progress(path)
     try:
-        report = check_file(path, prover, options.search_path, session_of(path, options), progress)
+        session = session_of(path, options)
+        report = check_file(path, prover, options.search_path, session, progress, named=bool(options.session))
         status = report.exit_status(options.allow_assume, options.strict)
         if options.json:
             import json
 
             return _Outcome(status, [], json.dumps(report.to_json()), [])
         complaints = [*(render(warning, "warning") for warning in report.cautions), *map(render, report.refusals)]
-        output = "" if report.errors else "\n".join(file_lines(report))
+        output = "" if report.errors else "\n".join(file_lines(report, options.search_path))
         statuses = [declaration.status for declaration in report.declarations]
         return _Outcome(status, complaints, output, statuses, len(report.warnings))
     except Exception as failure:

@@ -40,6 +40,7 @@ _ARGUMENTS: dict[str, dict[str, Any]] = {
     "--strict": {"action": "store_true", "help": "let a warning exit with 1"},
     "--dump-smt": {"metavar": "DIR", "help": "write each query to this folder"},
     "--play": {"action": "store_true", "help": "show the steps in the explorer"},
+    "--drop": {"metavar": "N", "type": _count, "action": "append", "default": [], "help": "drop this step first"},
     "--format": {"choices": ("text", "latex", "html"), "default": "text", "help": "(default: text)"},
     "--param": {"metavar": "NAME=VALUE", "action": "append", "default": [], "help": "the value of a `param`"},
     "--seed": {"metavar": "N", "type": int, "default": 0, "help": "seeds the random choices (default: 0)"},
@@ -60,7 +61,7 @@ _COMMANDS = {
     "explore": ("explorer.main", f"file --manual {_PROVING}", "step through the proofs of a file (the default)"),
     "check": ("checking.check", f"files --json --dump-smt {_JUDGING}", "check files"),
     "shell": ("shell.shell", f"file --manual {_JUDGING}", "the explorer's commands, one a line"),
-    "replay": ("shell.replay", f"file --play {_JUDGING}", "re-run a proof session"),
+    "replay": ("shell.replay", f"file --play --drop {_JUDGING}", "re-run a proof session"),
     "export": ("shell.export", f"file name --format {_PROVING}", "print a derivation as text, LaTeX or HTML"),
     "run": (
         "running.run",
@@ -108,6 +109,8 @@ def parse(arguments: Sequence[str]) -> Namespace:
         parser.error(f"{first} does not take {' '.join(others)}; see hoare2 {first} --help")
     if options.session and options.no_session:
         parser.error("give --session or --no-session, not both")
+    if options.play and options.drop:
+        parser.error("a playback changes nothing; give --play or --drop, not both")
     if options.session and first == "check" and len(options.files) > 1:
         parser.error("--session names the session of one file; check the files one at a time")
     return options

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import os
+import shlex
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
-from hoare2.kernel.goals import SAME_BRANCH
+from hoare2.kernel.goals import SAME_BRANCH, Typing
 from hoare2.report import DeclarationReport, FileReport, ObligationReport
+from hoare2.sessions import SUFFIX
+from hoare2.sessions.traces import RecordedStep
 from hoare2.syntax.diagnostics import excerpt, harmless
 
 _COLOURS = {"verified": 32, "failed": 31, "unknown": 33, "admitted": 33, "blocked": 33}
@@ -26,7 +29,7 @@ def summary(statuses: Mapping[str, int]) -> str:
     return ", ".join(parts) or "nothing to check"
 
 
-def file_lines(report: FileReport) -> Iterator[str]:
+def file_lines(report: FileReport, search_path: Sequence[str] = ()) -> Iterator[str]:
     yield harmless(report.path)
     width = min(24, max((len(declaration.name) for declaration in report.declarations), default=0))
     for declaration in report.declarations:
@@ -38,6 +41,7 @@ def file_lines(report: FileReport) -> Iterator[str]:
             unproved.sort(key=lambda obligation: obligation.status != "failed")
             for obligation in unproved[:_SHOWN]:
                 yield from ("", *_obligation_lines(declaration, obligation))
+                yield from _step_lines(obligation.step, report.path, search_path) if obligation.step else ()
             if len(unproved) > _SHOWN:
                 yield f"\n{len(unproved) - _SHOWN} more in {harmless(declaration.name)}; the explorer shows them all."
     if not report.verified:
@@ -70,8 +74,23 @@ def _obligation_lines(declaration: DeclarationReport, obligation: ObligationRepo
         yield f"  undecided: {harmless(obligation.attempt.reason)}"
     if found and found.confirmed:
         yield "  Confirmed by running both sides: the claim itself is false."
-    elif goal.label == SAME_BRANCH:
-        yield "  ACase lets the runs take different branches: drop `sync`, or press r in the explorer."
+    elif goal.label == SAME_BRANCH and not (obligation.step and obligation.step.at_fault):
+        branching = obligation.parent and obligation.parent.goal
+        written = isinstance(branching, Typing) and "sync" in (branching.left.data, branching.right.data)
+        yield f"  ACase lets the runs take different branches: {'drop `sync`, or ' * written}press r in the explorer."
+
+
+def _step_lines(step: RecordedStep, path: str, search_path: Sequence[str]) -> Iterator[str]:
+    which = f"step {step.number} of {step.session}, `{step.text}`"
+    said = (
+        f"This is because of {which}: the proof does better without it."
+        if step.at_fault
+        else f"This lies under {which}."
+    )
+    flags = [*(word for folder in search_path for word in ("-L", folder)), "--drop", str(step.number)]
+    flags += ["--session", step.session] * (step.session != path + SUFFIX)
+    yield harmless(f"  {said}")
+    yield harmless(f"  To drop the step: {shlex.join(['hoare2', 'replay', path, *flags])}")
 
 
 def _table(values: Mapping[str, str]) -> Iterator[str]:

@@ -12,6 +12,7 @@ from hoare2.commands import table as commands
 from hoare2.commands.completion import complete
 from hoare2.report import require_solvers
 from hoare2.sessions.arguments import choice, typed
+from hoare2.sessions.traces import not_found
 from hoare2.solvers import Cancelled
 from hoare2.syntax.diagnostics import InputError, counted, excerpt, harmless
 from hoare2.threads import deeply, start
@@ -19,6 +20,7 @@ from hoare2.views import listings
 from hoare2.views.panes import summary
 from hoare2.workspace.workspace import Workspace
 from hoare2_tui.checking import prover_for, session_of
+from hoare2_tui.failures import BROKEN
 
 
 def _using(options: Namespace, work: Callable[[Workspace], int]) -> int:
@@ -43,6 +45,14 @@ def _warn(workspace: Workspace, told: set[str]) -> None:
             told.add(warning)
             text = warning if ": warning: " in warning else f"warning: {warning}"
             print("\n".join(map(harmless, text.split("\n"))), file=sys.stderr)
+
+
+def _misses_session(options: Namespace) -> bool:
+    """Warns if a session that is only to be read is not there."""
+    warnings = not_found(options.session) if options.session else []
+    for warning in warnings:
+        print(f"warning: {harmless(warning)}", file=sys.stderr)
+    return bool(warnings)
 
 
 def _interruptibly(work: Callable[[Event], str]) -> str:
@@ -84,8 +94,7 @@ def _lines(workspace: Workspace) -> Iterator[str]:
 
         readline.set_completer_delims(" ")
         readline.set_completer(completer)
-        # macOS's Python is built on libedit, which binds keys in other words.
-        readline.parse_and_bind("bind ^I rl_complete" if "libedit" in (readline.__doc__ or "") else "tab: complete")
+        readline.parse_and_bind("bind ^I rl_complete" if _is_libedit(readline) else "tab: complete")
     print("`help` lists the commands.")
     while True:
         try:
@@ -95,6 +104,26 @@ def _lines(workspace: Workspace) -> Iterator[str]:
         except EOFError:
             print()
             return
+
+
+def _offer(line: str) -> bool:
+    """Puts a line on the next prompt, where it can be edited, and tells whether that can be done."""
+    readline = sys.modules.get("readline") if sys.stdin.isatty() else None
+    if readline is None:
+        return False
+
+    def fill() -> None:
+        readline.insert_text(line)
+        readline.set_startup_hook()
+
+    readline.add_history(line)
+    readline.set_startup_hook(fill)
+    return not _is_libedit(readline)
+
+
+def _is_libedit(readline: object) -> bool:
+    """macOS's Python is built on libedit, which binds keys in other words, and may not fill a prompt."""
+    return "libedit" in (readline.__doc__ or "")
 
 
 def _obey(workspace: Workspace, line: str, quietly: bool = False) -> bool:
@@ -110,7 +139,7 @@ def _obey(workspace: Workspace, line: str, quietly: bool = False) -> bool:
     except Cancelled:
         print("cancelled", file=sys.stderr)
         return True
-    if output and not quietly:
+    if output and not quietly and not (command.name == "recall" and _offer(output)):
         print(output)
     if command.name == "edit" and sys.stdin.isatty():
         from hoare2_tui.explorer.editor import edit
@@ -142,16 +171,24 @@ def shell(options: Namespace) -> int:
 def replay(options: Namespace) -> int:
     def report(workspace: Workspace) -> int:
         deeply(workspace.check)
-        steps, stale = workspace.steps, workspace.stale
-        for number, (position, step) in enumerate(steps.items(), 1):
-            fate = f"stale: {stale[position].reason}" if position in stale else "fits"
-            print(harmless(f"{number}. {step.declaration}: {step.text}  [{fate}]"))
+        if options.drop:
+            try:
+                line = commands.parse(" ".join(["drop", *map(str, options.drop)]))
+                print(deeply(lambda: commands.run(workspace, line)))
+            except InputError as error:
+                raise InputError(None, error.message.replace("`steps`", "`hoare2 replay`"), options.file) from None
+        steps, stale = workspace.fates, workspace.stale
+        for fate in steps.values():
+            print(fate.line)
         for declaration in workspace.declarations:
             print(harmless(summary(workspace, declaration)))
         misfits = f", {len(stale)} stale" if stale else ""
         print(f"{counted(len(steps), 'recorded step')}{misfits}; {listings.tally(workspace)}")
-        _warn(workspace, {step.text for step in stale.values()})
-        return _exit_status(workspace, options)
+        _warn(workspace, {fate.warning for fate in stale.values()})
+        status = _exit_status(workspace, options)
+        if options.drop and workspace.session.trouble:
+            return BROKEN
+        return max(status, int(_misses_session(options) and options.strict))
 
     return _using(options, report)
 
@@ -168,6 +205,7 @@ def export(options: Namespace) -> int:
             workspace.notation = workspace.notation._replace(unicode=True)
         deeply(workspace.check)
         _warn(workspace, set())
+        _misses_session(options)
         require_solvers(workspace.derivations.values())
         sys.stdout.write(deeply(lambda: exported(workspace, declaration, options.format)))
         return 0 if workspace.status(declaration) == "verified" else 1

@@ -36,6 +36,8 @@ def _candidates(workspace: Viewpoint, words: list[str], place: Place | None) -> 
             return RULES
         case ["hint"]:
             return HINTS
+        case ["recall"] | ["drop", *_]:
+            return map(str, workspace.steps)
         case ["solver"]:
             return workspace.prover.solver_names
         case ["apply" | "hint" | "context", *_] if workspace.derivations:

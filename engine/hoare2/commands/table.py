@@ -10,14 +10,16 @@ from hoare2.kernel.goals import Obligation
 from hoare2.kernel.rule import RULES
 from hoare2.sessions.actions import HINTS, Progress
 from hoare2.sessions.arguments import choice, first_word, typed, whole_number
-from hoare2.sessions.journal import Step
+from hoare2.sessions.fates import AT_FAULT, STALE, Fate
+from hoare2.sessions.placement import unproved
+from hoare2.sessions.records import Step
 from hoare2.syntax.diagnostics import InputError, counted, harmless, render
 from hoare2.syntax.source import Span
 from hoare2.views import listings
 from hoare2.views.context import context_view, facts_used
 from hoare2.views.menu import menu
 from hoare2.views.panes import attempt_line, goal_view, row, summary
-from hoare2.workspace.places import Place, following, rule_path, unproved
+from hoare2.workspace.places import Place, following, rule_path
 from hoare2.workspace.workspace import Workspace
 
 
@@ -163,16 +165,18 @@ def _act(call: Call) -> list[str]:
     elif call.name == "solver":
         path = next((p for p, leaf in unproved(derivation, path) if isinstance(leaf.goal, Obligation)), path)
     workspace.select(selected or place)
-    new = workspace.act(call.name, call.phrase, place._replace(path=path), call.cancel, call.progress)
-    if new is None:
-        stuck = call.name in ("step", "auto") and workspace.node(place).status == "open"
+    new, step = workspace.act(call.name, call.phrase, place._replace(path=path), call.cancel, call.progress)
+    if step is None and not (new.attempts and call.name in ("solver", "step")):
+        stuck = call.name in ("step", "auto") and new.status == "open" and not new.rule
         return ["search has no rule for this goal; see `rules`" if stuck else "that changes nothing here"]
     place, derivation = workspace.resolve(place._replace(path=path))
     if selected and workspace.place == workspace.resolve(selected)[0]:
         left = [p for p, _ in unproved(derivation) if call.name != "solver"]
         workspace.select(place._replace(path=next((p for p in left if p >= path), left[0] if left else path)))
     outcome = attempt_line(new.attempts[-1]) if new.attempts else f"{new.rule or 'the goal'}: {new.status}"
-    return [f"{outcome}. {summary(workspace, place.declaration)}"]
+    broke = any(fate.step is step and fate.kind == AT_FAULT for fate in workspace.fates.values())
+    advice = ". It was proved without this step, and `check` now fails: `undo` takes it back" * broke
+    return [f"{outcome}. {summary(workspace, place.declaration)}{advice}"]
 
 
 def _travel(call: Call) -> list[str]:
@@ -180,14 +184,46 @@ def _travel(call: Call) -> list[str]:
     if playing and not workspace.playback:
         raise InputError(None, "`forward` and `back` move through `hoare2 replay --play`; here use `undo` and `redo`")
     entry = workspace.travel(call.name in ("redo", "forward"), call.cancel, call.progress)
-    what = f"`{entry.text}` in {entry.declaration}" if isinstance(entry, Step) else "`forget`"
-    stale = [f" (stale: {found.reason})" for found in workspace.stale.values() if found.step is entry]
+    what = (
+        f"`{entry.text}` in {entry.declaration}"
+        if isinstance(entry, Step)
+        else f"the dropping of {counted(len(entry.steps), 'step')}"
+    )
+    stale = [f" (stale: {found.detail})" for found in workspace.stale.values() if found.step is entry]
     done = {"undo": "undid", "redo": "redid", "forward": "played", "back": "took back"}[call.name]
     return [f"{done} {what}{''.join(stale)}. {listings.tally(workspace)}"]
 
 
 def _forget(call: Call) -> list[str]:
-    return [f"forgot {counted(call.workspace.forget(call.cancel, call.progress), 'stale step')}"]
+    kinds = [fate.kind for fate in call.workspace.forget(call.cancel, call.progress)]
+    stale, idle = kinds.count(STALE), len(kinds) - kinds.count(STALE)
+    parts = [counted(stale, "stale step")] * (stale > 0 or not idle) + [f"{counted(idle, 'step')} not needed"] * (
+        idle > 0
+    )
+    return [f"forgot {' and '.join(parts)}"]
+
+
+def numbered(workspace: Workspace, word: Span) -> Fate:
+    """The recorded step with this number."""
+    fates = {str(number): fate for number, fate in workspace.fates.items()}
+    if word.text not in fates:
+        advice = "`steps` lists them" if fates else "nothing is recorded"
+        raise InputError(word, f"there is no recorded step {word.text}; {advice}")
+    return fates[word.text]
+
+
+def _drop(call: Call) -> list[str]:
+    steps, rest = {}, call.phrase
+    while rest.text:
+        word, rest = first_word(rest)
+        steps[word.text] = numbered(call.workspace, word).step
+    call.workspace.drop(list(steps.values()), call.cancel, call.progress)
+    dropped = ", ".join(f"`{step.text}` in {step.declaration}" for step in steps.values())
+    return [f"dropped {dropped}. {listings.tally(call.workspace)}"]
+
+
+def _recall(call: Call) -> list[str]:
+    return [numbered(call.workspace, call.phrase).step.text]
 
 
 def _check(call: Call) -> list[str]:
@@ -243,7 +279,10 @@ COMMANDS = {
         Entry("hint", "KIND ...", "h", "add a hint, and retry", _act, True),
         Entry("undo", "", "u", "take back the last action", _travel, True),
         Entry("redo", "", "ctrl+r", "do it again", _travel, True),
-        Entry("forget", "", "", "drop the recorded steps that no longer fit", _forget, True),
+        Entry("steps", "", "l", "list the recorded steps, with what each does", lambda c: listings.steps(c.workspace)),
+        Entry("drop", "N ...", "", "take recorded steps out of the proof", _drop, True),
+        Entry("recall", "N", "", "edit a recorded step, to take it at this goal", _recall),
+        Entry("forget", "", "", "drop the recorded steps that are stale or not needed", _forget, True),
         Entry("forward", "", ".", "in a playback, take the next step", _travel, True),
         Entry("back", "", ",", "in a playback, go back one step", _travel, True),
         Entry("check", "", "", "go on with a check that was cancelled", _check, True),

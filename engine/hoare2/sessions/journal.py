@@ -1,263 +1,146 @@
-"""The session file: JSON Lines that record choices, and never a verdict."""
+"""The history of one file's actions, and the appending of each to its session file."""
 
 from __future__ import annotations
 
-import json
 import os
 import re
-import stat
-from itertools import accumulate
-from typing import Any, NamedTuple, TypeAlias
+import time
+from contextlib import suppress
+from threading import Lock
 
+from hoare2.sessions.fields import encoded
+from hoare2.sessions.reading import HEADERS, VERSION, contents, file_bytes
+from hoare2.sessions.records import Entry, Forget, Record, Step, Travel
 from hoare2.syntax.diagnostics import InputError
-from hoare2.syntax.source import Source, Span
 
-FORMAT = "hoare2-session"
-VERSION = 1
-ACTIONS = ("apply", "step", "auto", "reopen", "solver", "hint")
-_HEADER = json.dumps({"format": FORMAT, "version": VERSION}).encode() + b"\n"
-_BYTES, _NESTING = 64_000_000, 16
-_ADVICE = "mend it, move it away, or pass --no-session"
-
-
-class Turn(NamedTuple):
-    """One edge on the way to a goal. `words` holds what an induction is on."""
-
-    rule: str
-    premise: int
-    words: tuple[str, ...] = ()
-
-
-class Step(NamedTuple):
-    """An action, and where it was taken."""
-
-    declaration: str
-    path: tuple[Turn, ...]
-    goal: str
-    """The goal's fingerprint."""
-
-    action: str
-    argument: str = ""
-    finish: bool = False
-    """Whether search went on to finish the premises."""
-
-    names: tuple[str, ...] = ()
-    """The variables as `argument` spells them, in the fingerprint's order."""
-
-    fact: str = ""
-    """The fingerprint of the fact that `argument` names by its number."""
-
-    @property
-    def premises(self) -> tuple[int, ...]:
-        return tuple(turn.premise for turn in self.path)
-
-    @property
-    def text(self) -> str:
-        return f"{self.action} {self.argument}".strip()
-
-
-class Forget(NamedTuple):
-    """Takes steps out of force, by their positions among the actions that are done."""
-
-    positions: tuple[int, ...]
-
-
-Record: TypeAlias = Step | Forget | str
-"""A line of the file. The strings are "undo" and "redo"."""
+_OLD_VERSION = re.compile(rb'\A(.*"version"\s*:\s*)1\b')
+_LOCK_TRIES, _LOCK_SECONDS = 50, 0.02
 
 
 class Session:
-    """The actions of one file, and the one writer that may add to them. `path` None keeps them in memory."""
+    """`path` None keeps the actions in memory. Others may write the file too, as git and a second hoare2 do."""
 
     def __init__(self, path: str | None) -> None:
         self.path = path
-        self.done: list[Step | Forget] = []
-        self.undone: list[Step | Forget] = []
-        self.torn = ""
+        self.done: list[Entry] = []
+        self.undone: list[Entry] = []
+        self.steps: dict[int, Step] = {}
+        """Those in force, by their numbers. A step keeps its number when another is dropped."""
+
         self.trouble = ""
         """Why the last action is not in the file."""
 
-        self._seen = b""
-        self._whole = 0
+        self._entries: dict[str, Entry] = {}
+        self._taken_back: set[str] = set()
         self._unsaved: list[Record] = []
-        self._descriptor: int | None = None
-        if path is not None:
-            self._read(path)
+        self._writing = Lock()
+        self._seen: bytes | None = file_bytes(path) if path else b""
+        """The file when it was last looked at; None once it is known to hold more than this history."""
 
-    @property
-    def steps(self) -> dict[int, Step]:
-        """The steps in force, by their positions in `done`."""
-        done = list(self.done)
-        forgotten = {position for entry in done if isinstance(entry, Forget) for position in entry.positions}
-        return {i: entry for i, entry in enumerate(done) if isinstance(entry, Step) and i not in forgotten}
-
-    @property
-    def written_here(self) -> bool:
-        return self._descriptor is not None or bool(self._unsaved) or self.path is None
+        records, self._whole, self.torn = contents(path or "", self._seen)
+        self._take(records)
 
     def record(self, record: Record) -> None:
         """Take one more action, and save it now with any that could not be saved before."""
-        self._take(record)
+        self._take([record])
         if self.path is None:
             return
         self._unsaved.append(record)
         try:
-            self.trouble = self._save(self.path)
+            with self._writing:
+                self.trouble = self._save(self.path)
+        except InputError as error:
+            self.trouble = f"{self.path}: {error.message}"
         except OSError as error:
             self.trouble = f"{self.path} cannot be written ({error.strerror}); name another file with --session"
 
-    def close(self) -> None:
-        if self._descriptor is not None:
-            os.close(self._descriptor)
-            self._descriptor = None
+    def changed(self) -> bool:
+        """Whether someone else has changed the file since it was read."""
+        if self.path is None or not self._writing.acquire(blocking=False):
+            return False
+        try:
+            return file_bytes(self.path) != self._seen
+        except InputError:
+            return False
+        finally:
+            self._writing.release()
 
-    def _take(self, record: Record) -> None:
-        source, target = (self.done, self.undone) if record == "undo" else (self.undone, self.done)
-        if not isinstance(record, str):
-            self.done.append(record)
-            self.undone.clear()
-        elif source:
-            target.append(source.pop())
+    def notice(self) -> None:
+        """From now on, only a further change counts as `changed`."""
+        with suppress(InputError):
+            self._seen = file_bytes(self.path) if self.path else b""
 
-    def _read(self, path: str) -> None:
-        data = self._seen = _contents(path)
-        if _HEADER.startswith(data) and data != _HEADER:
-            self.torn = f"{path}: its only line was cut short, and is dropped" if data else ""
-            return
-        lines = data.split(b"\n")
-        self._whole = len(data)
-        for number, line in enumerate(lines):
-            if number and not line.strip():
-                continue
-            try:
-                value = _parsed(line.decode("utf-8-sig"))
-            except ValueError:
-                if number and number == len(lines) - 1:
-                    self.torn = f"{path}:{number + 1}: the last line was cut short, and is dropped"
-                    self._whole -= len(line)
-                    return
-                value = None
-            try:
-                if number:
-                    self._take(_decoded(value))
-                else:
-                    _require_header(value)
-            except ValueError as error:
-                source = Source(path, data.decode(errors="replace"))
-                start = sum(len(earlier) + 1 for earlier in source.lines[:number])
-                raise InputError(Span(source, start, start + len(source.lines[number])), str(error)) from None
+    def refreshed(self) -> Session:
+        """The session as its file is now, and what is not saved yet. If the file is gone, no action goes with it."""
+        if self.path is None or not file_bytes(self.path):
+            if self._whole:
+                self.trouble = f"{self.path} is gone; the next action writes it anew"
+            return self
+        fresh = Session(self.path)
+        fresh._take(self._unsaved)
+        fresh._unsaved, fresh.trouble = self._unsaved, self.trouble if self._unsaved else ""
+        return fresh
+
+    def _take(self, records: list[Record]) -> None:
+        for record in records:
+            if isinstance(record, Travel):
+                self._travel(record)
+            elif record.id not in self._entries:  # a merge can repeat a line
+                self._entries[record.id] = record
+                self.undone = []
+        self.done = [entry for entry in self._entries.values() if entry.id not in self._taken_back]
+        forgotten = {id_ for entry in self.done if isinstance(entry, Forget) for id_ in entry.steps}
+        steps = enumerate((entry for entry in self.done if isinstance(entry, Step)), 1)
+        self.steps = {number: step for number, step in steps if step.id not in forgotten}
+
+    def _travel(self, record: Travel) -> None:
+        self.undone = [entry for entry in self.undone if entry.id != record.of]
+        self._taken_back.discard(record.of)
+        if record.action == "undo" and record.of in self._entries:
+            self._taken_back.add(record.of)
+            self.undone.append(self._entries[record.of])
 
     def _save(self, path: str) -> str:
-        import fcntl
-
-        if self._descriptor is not None and not _lies_at(self._descriptor, path):
-            self.close()
-        descriptor = self._descriptor
-        if descriptor is None:
-            descriptor = os.open(path, os.O_RDWR | os.O_CREAT | os.O_APPEND, 0o666)
-            try:
-                fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                os.close(descriptor)
+        descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
+        try:
+            if not _locked(descriptor):
                 return f"another hoare2 is writing {path}; close it, or name another file with --session"
-            self._descriptor = descriptor
-        # An undo means the line before it, so lines may only follow the ones that this writer has read.
-        found = os.pread(descriptor, len(self._seen) + 1, 0)
-        if found and found != self._seen:
-            self.close()
-            return f"another writer has changed {path} since it was read; start again to go on from its steps"
-        kept = self._seen[: self._whole]
-        opening = _HEADER if not kept else b"" if kept.endswith(b"\n") else b"\n"
-        pending = opening + b"".join(map(_encoded, self._unsaved))
-        whole = len(kept) + len(pending)
-        if not found:  # it was moved away or removed, and is written anew
-            kept, pending = b"", kept + pending
-        os.ftruncate(descriptor, len(kept))
-        self._seen = kept
-        while pending:
-            count = os.write(descriptor, pending)
-            self._seen, pending = self._seen + pending[:count], pending[count:]
-        self._whole, self._unsaved, self.torn = whole, [], ""
-        os.fsync(descriptor)
+            found = file_bytes(path)
+            kept = found if found == self._whole else contents(path, found).whole
+            ours = kept in (self._whole, b"")
+            # A file that was moved away or emptied is written anew.
+            whole = _extended(kept or self._whole, self._unsaved)
+            os.ftruncate(descriptor, len(kept))
+            if not whole.startswith(kept):
+                _write(descriptor, whole.partition(b"\n")[0], 0)
+            _write(descriptor, whole[len(kept) :], len(kept))
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+        self._whole, self._seen = whole, whole if ours and self._seen is not None else None
+        self._unsaved, self.torn = [], ""
         return ""
 
 
-def _lies_at(descriptor: int, path: str) -> bool:
-    return os.path.exists(path) and os.path.samestat(os.fstat(descriptor), os.stat(path))
+def _extended(whole: bytes, records: list[Record]) -> bytes:
+    """Of the earlier bytes only the version changes, so that an older release asks to be upgraded."""
+    earlier = _OLD_VERSION.sub(rb"\g<1>%d" % VERSION, whole) or HEADERS[VERSION]
+    return earlier + b"\n" * (not earlier.endswith(b"\n")) + b"".join(map(encoded, records))
 
 
-def _contents(path: str) -> bytes:
-    try:
-        found = os.stat(path)
-        if not stat.S_ISREG(found.st_mode) or found.st_size > _BYTES:
-            raise InputError(None, f"a session is a plain file of at most {_BYTES:,} bytes; {_ADVICE}", path)
-        with open(path, "rb") as file:
-            return file.read()
-    except (FileNotFoundError, NotADirectoryError):
-        return b""
-    except OSError as error:
-        raise InputError(None, f"this session cannot be read ({error.strerror}); {_ADVICE}", path) from None
+def _locked(descriptor: int) -> bool:
+    """A writer holds the lock for one append. The first release held it until it ended."""
+    import fcntl
+
+    for _ in range(_LOCK_TRIES):
+        with suppress(BlockingIOError):
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            return True
+        time.sleep(_LOCK_SECONDS)
+    return False
 
 
-def _parsed(line: str) -> Any:
-    """The JSON decoder recurses on the C stack, which the engine's high recursion limit does not protect."""
-    brackets = re.findall(r'"(?:[^"\\]|\\.)*+"?|([][{}])', line)
-    if any(depth > _NESTING for depth in accumulate(1 if b in "[{" else -1 for b in brackets if b)):
-        raise ValueError("nested too deeply")
-    return json.loads(line)
-
-
-def _require_header(value: Any) -> None:
-    version = value.get("version") if isinstance(value, dict) and value.get("format") == FORMAT else None
-    if type(version) is not int or version < 1:
-        raise ValueError(f"this is not the first line of a proof session; {_ADVICE}")
-    if version > VERSION:
-        raise ValueError(
-            f"this session has version {version}, which is newer than {VERSION}; upgrade hoare2, or pass --no-session"
-        )
-
-
-def _encoded(record: Record) -> bytes:
-    fields: dict[str, object]
-    if isinstance(record, Step):
-        fields = {key: value for key, value in record._asdict().items() if value}
-        fields["path"] = [[turn.rule, turn.premise, *turn.words] for turn in record.path]
-    elif isinstance(record, Forget):
-        fields = {"action": "forget", "positions": record.positions}
-    else:
-        fields = {"action": record}
-    return json.dumps(fields).encode() + b"\n"
-
-
-def _decoded(value: Any) -> Record:
-    """Keys that mean nothing to this version, such as a claimed status, are passed over."""
-
-    def typed(field: Any, kind: type) -> Any:
-        if type(field) is not kind or (isinstance(field, int) and field < 0):
-            raise ValueError(f"this line of the session is damaged; {_ADVICE}")
-        return field
-
-    def listed(field: Any, kind: type) -> tuple[Any, ...]:
-        return tuple(typed(item, kind) for item in typed(field, list))
-
-    def turn(parts: list[Any]) -> Turn:
-        rule, premise = [*parts, None, None][:2]
-        return Turn(typed(rule, str), typed(premise, int), listed(parts[2:], str))
-
-    action: str = typed(typed(value, dict).get("action"), str)
-    if action in ("undo", "redo"):
-        return action
-    if action == "forget":
-        return Forget(listed(value.get("positions"), int))
-    if action not in ACTIONS:
-        raise ValueError(f"this line of the session holds no action that hoare2 knows; {_ADVICE}")
-    return Step(
-        typed(value.get("declaration"), str),
-        tuple(map(turn, listed(value.get("path"), list))),
-        typed(value.get("goal"), str),
-        action,
-        typed(value.get("argument", ""), str),
-        typed(value.get("finish", False), bool),
-        listed(value.get("names", []), str),
-        typed(value.get("fact", ""), str),
-    )
+def _write(descriptor: int, data: bytes, offset: int) -> None:
+    os.lseek(descriptor, offset, os.SEEK_SET)
+    while data:
+        data = data[os.write(descriptor, data) :]

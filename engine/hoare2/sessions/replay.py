@@ -1,153 +1,129 @@
-"""From actions to recorded steps, and back to a derivation. Every rule is applied, and every obligation proved, again.
-
-Solving is left to the end, when it is known which goals later steps have replaced. So a replay never
-waits for the failed attempts that led the user to a hint.
-"""
+"""From a declaration's recorded steps to its proof. Every rule is applied, and every obligation proved, again."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from contextlib import suppress
-from typing import NamedTuple
+from collections.abc import Sequence
 
-from hoare2.kernel.derivation import Derivation, Path
-from hoare2.kernel.goals import Goal, Obligation, Typing
+from hoare2.kernel.derivation import Derivation
 from hoare2.kernel.recursion import root
-from hoare2.kernel.rule import RULES, Inapplicable
-from hoare2.logic.terms import Declaration
-from hoare2.search.strategy import statement_moves
-from hoare2.sessions.actions import Tactics
-from hoare2.sessions.arguments import WORDED_RULES, first_word, typed
-from hoare2.sessions.fingerprint import digest, fingerprint, renaming, spelling
-from hoare2.sessions.journal import Step, Turn
-from hoare2.syntax.diagnostics import InputError, harmless
+from hoare2.sessions.pairing import Pairing, alike
+from hoare2.sessions.placement import Placed, Proof, shortfall, under, unproved
+from hoare2.sessions.records import Step
+from hoare2.sessions.repeating import Repeater
+from hoare2.sessions.resemblance import CLOSE
+from hoare2.sessions.retracing import Retracing
 
-
-class Stale(NamedTuple):
-    """A step that no longer fits. It stays in the session, as the next edit may make it fit again."""
-
-    step: Step
-    reason: str
-
-    @property
-    def text(self) -> str:
-        return harmless(f"stale step `{self.step.text}` in {self.step.declaration}: {self.reason}")
-
-
-def record(key: str, derivation: Derivation, path: Path, action: str, argument: str, finish: bool) -> Step:
-    """The step that finds this goal again."""
-    turns, node = [], derivation
-    for index in path:
-        assert node.rule
-        words = [word for word in node.arguments if isinstance(word, str) and node.rule == "Induction"]
-        turns.append(Turn(node.rule, index, tuple(words)))
-        node = node.premises[index]
-    named = first_word(first_word(typed(argument))[1])[0].text
-    numbered = argument.lower().startswith(("hide", "instantiate"))
-    fact = next((digest(f.formula) for f in node.goal.context.facts if numbered and f.name == named), "")
-    names = spelling(node.goal) if named and action != "solver" else ()
-    return Step(key, tuple(turns), fingerprint(node.goal), action, argument, finish, names, fact)
-
-
-def _renumbered(step: Step, goal: Goal) -> str:
-    """The step's argument, with today's number for the fact that it names."""
-    if not step.fact:
-        return step.argument
-    kind, rest = first_word(typed(step.argument))
-    name, rest = first_word(rest)
-    same = [fact.name for fact in goal.context.facts if digest(fact.formula) == step.fact]
-    if not same:
-        raise InputError(None, f"the fact {name.text} is no longer in the context")
-    return f"{kind.text} {name.text if name.text in same else same[0]} {rest.text}"
+_SUSPECTS = 8
+"""For so many steps, at most, a failing proof is sought again without them."""
 
 
 class Replay:
-    """One declaration's derivation after its steps. With `searched`, they were taken in the proof that search made."""
+    """`strays` are the steps of declarations that are gone. One of those may be this one, renamed and edited."""
 
-    def __init__(
-        self, declaration: Declaration, tactics: Tactics, steps: Mapping[int, Step], searched: bool = False
-    ) -> None:
-        self.stale: dict[int, Stale] = {}
-        self._tactics = tactics
-        self._derivation = Derivation(root(declaration))
-        self._promised: set[Derivation] = {self._derivation} if searched else set()
-        """The open leaves that search is to finish."""
+    def __init__(self, repeater: Repeater, steps: Sequence[Step], strays: Sequence[Step] = ()) -> None:
+        self._repeater, self._search, self._steps = repeater, repeater.search, steps
+        self._choices, self._strays = _choices(steps), _choices(strays)
 
-        self._retries: list[Step] = []
-        for position, step in steps.items():
-            try:
-                self._take(step)
-            except InputError as error:
-                self.stale[position] = Stale(step, error.message)
+    def by_hand(self, searched: bool = False) -> Proof:
+        """Search finishes only what the steps left to it, unless a rule or a hint needs a new place."""
+        retracing = Retracing(self._repeater, self._steps, searched)
+        proof = retracing.finished()
+        lost = {step.id for step in self._choices if step.guides and step.id in retracing.lost}
+        if not lost:
+            return proof._replace(stale=retracing.lost)
+        found = self.with_search()
+        return found if lost & found.ids else proof._replace(stale=retracing.lost)
 
-    def retried(self, searching: bool) -> Derivation:
-        """The derivation with the answers of the solvers that steps name. `searching`: search will finish all."""
-        # The last retry of a goal is the one most likely to have proved it.
-        while self._retries:
-            step = self._retries.pop()
-            with suppress(InputError):
-                derivation, promised = self._reaching(step)
-                node = derivation.at(step.premises)
-                if not any(attempt.result == "proved" for attempt in node.attempts):
-                    new = self._tactics.perform(node, step.action, typed(step.argument))
-                    # Search may still prove what this solver cannot, and by other rules than led here.
-                    if new.status != "unknown" or not (searching or node in promised):
-                        self._derivation, self._promised = derivation.replace(step.premises, new), promised
-        return self._derivation
+    def with_search(self) -> Proof:
+        retracing = Retracing(self._repeater, self._steps)
+        first = retracing.retried(searching=True)
+        reasons = dict(retracing.lost)
+        lost = [step for step in self._choices if step.id in reasons]
+        if lost or self._strays:
+            first = self._glanced(first, lost)
+        first = first.with_subtree((), self._search.auto(first.derivation))
+        if first.derivation.status in ("proved", "error"):
+            return first
 
-    def finished(self, searching: bool) -> Derivation:
-        derivation, auto = self.retried(searching), self._tactics.search.auto
-        if searching:
-            return auto(derivation)
-        for path, node in self._derivation.walk():
-            if node in self._promised and node.status == "open" and not node.rule:
-                derivation = derivation.replace(path, auto(node))
-        return derivation
+        unaided = self._search.auto(Derivation(root(self._repeater.declaration)))
+        held = [placed for placed in first.placed if self._holds(placed, first, unaided)]
+        tops = [placed.path for placed in held if placed.step.guides]
+        meant = all(any(under(path, top) for top in tops) for path, _ in unproved(first.derivation))
+        # Version 1 cannot tell whether the declaration was edited.
+        current = sum(bool(placed.step.edition) for placed in held) == len(first.placed)
+        untouched = current and not lost and not self._strays and unaided.status != "proved"
+        proof = first
+        if retracing.crowded or not (meant or untouched):
+            pairing = Pairing(self._repeater, self._choices, self._strays, quick=False)
+            second = pairing.paired(Proof(unaided))
+            reasons |= pairing.reasons
+            if not first.placed or _rank(second) < _rank(first):
+                proof = second
+        # One that fits as it did when it was taken is not missed, even if the proof is better off without it.
+        fitting = {p.step.id for p in first.placed if not p.moved and not self._repeater.edited(p.step)}
+        missed = (step for step in self._choices if step.id not in proof.ids | fitting and self._missed(step, proof))
+        stale = {s.id: reasons[s.id] for s in missed if s.id in reasons and (s.guides or s in lost)}
+        return proof._replace(stale=stale, blamed=self._blamed(proof, unaided))
 
-    def _take(self, step: Step) -> None:
-        """Raises InputError, and changes nothing, if the step does not fit."""
-        (derivation, promised), path = self._reaching(step), step.premises
-        new = node = derivation.at(path)
-        if step.action == "solver":
-            self._tactics.retry(node, typed(step.argument))
-            self._retries.append(step)
-            return
-        solves = step.action == "step" and isinstance(node.goal, Obligation) and not statement_moves(node.goal)
-        if solves and node.rule:
-            new = Derivation(node.goal)
-        elif not solves and step.action != "auto":
-            phrase, names = typed(_renumbered(step, node.goal)), renaming(step.names, node.goal)
-            new = self._tactics.perform(node, step.action, phrase, names)
-        if new is not node:
-            self._retries = [retry for retry in self._retries if retry.premises[: len(path)] != path]
-        if solves or step.finish or step.action == "auto":
-            promised.update(leaf for _, leaf in new.walk())
-        self._derivation, self._promised = derivation.replace(path, new), promised
+    def _glanced(self, proof: Proof, lost: list[Step]) -> Proof:
+        """The lost steps placed with little effort, which spares the full effort at the goals that need them."""
+        pairing = Pairing(self._repeater, lost, self._strays, quick=True)
+        proof = pairing.paired(proof.with_subtree((), self._search.auto(proof.derivation, quick=True)))
+        for path, leaf in unproved(proof.derivation):
+            if leaf.status == "unknown":
+                proof = proof.with_subtree(path, Derivation(leaf.goal))
+        return proof
 
-    def _reaching(self, step: Step) -> tuple[Derivation, set[Derivation]]:
-        """The derivation with the way to a step's goal rebuilt where it is open, and its promised leaves."""
-        spine, promised = [self._derivation], set(self._promised)
-        for turn in step.path:
-            node = spine[-1]
-            if node.rule is None:
-                spine[-1] = self._applied(node, turn)
-                promised.update(spine[-1].premises if node in promised else ())
-            if spine[-1].rule != turn.rule:
-                raise InputError(None, f"it was under {turn.rule}, where the proof now has {spine[-1].rule or 'none'}")
-            if turn.premise >= len(spine[-1].premises):
-                raise InputError(None, f"{turn.rule} no longer has a premise {turn.premise + 1}")
-            spine.append(spine[-1].premises[turn.premise])
-        new = spine.pop()
-        if fingerprint(new.goal) != step.goal:
-            raise InputError(None, "its goal has changed")
-        for parent, turn in zip(reversed(spine), reversed(step.path), strict=True):
-            new = parent.replace((turn.premise,), new)
-        return new, promised
+    def _holds(self, placed: Placed, proof: Proof, unaided: Derivation) -> bool:
+        """Whether it stands as it was left: nothing is edited, and search still leads to where steps take over."""
+        if placed.moved or self._repeater.edited(placed.step):
+            return False
+        top = min((other.path for other in proof.placed if under(placed.path, other.path)), key=len)
+        node = proof.derivation
+        for index in top:
+            if (node.rule, node.arguments) != (unaided.rule, unaided.arguments):
+                return False
+            node, unaided = node.premises[index], unaided.premises[index]
+        return True
 
-    def _applied(self, node: Derivation, turn: Turn) -> Derivation:
-        """No step chose this rule, so search did. It is asked again, unless that means trying whole proofs."""
-        if not isinstance(node.goal, Typing) and turn.rule in RULES:
-            with suppress(Inapplicable):
-                return self._tactics.applied(node, turn.rule, turn.words[:1] if turn.rule in WORDED_RULES else None)
-        solved = isinstance(node.goal, Obligation) and not statement_moves(node.goal)
-        return node if solved else self._tactics.search.step(node)
+    def _missed(self, step: Step, proof: Proof) -> bool:
+        """A step with no place is no loss where the goal most like its own is proved."""
+        derivation = proof.derivation
+        if derivation.status == "proved":
+            return False
+        score, path = alike(step, derivation, derivation.walk())[0]
+        return score < CLOSE or derivation.at(path).status != "proved"
+
+    def _blamed(self, proof: Proof, unaided: Derivation) -> frozenset[str]:
+        """For each goal that is not proved, the nearest step above it without which it would be."""
+        leaves = [path for path, _ in unproved(proof.derivation)]
+        suspects = [p for p in proof.placed if p.step.guides or p.step.replaces]
+        suspects = [p for p in suspects if any(under(leaf, p.path) for leaf in leaves)]
+        suspects.sort(key=lambda placed: -len(placed.path))
+        blamed = set()
+        for placed in suspects[:_SUSPECTS]:
+            if any(under(leaf, placed.path) for leaf in leaves) and self._better_without(placed, proof):
+                blamed.add(placed.step.id)
+                leaves = [leaf for leaf in leaves if not under(leaf, placed.path)]
+        if unaided.status == "proved":
+            blamed.update(p.step.id for p in suspects if any(under(leaf, p.path) for leaf in leaves))
+        return frozenset(blamed)
+
+    def _better_without(self, placed: Placed, proof: Proof) -> bool:
+        step, goal = placed.step, proof.derivation.at(placed.path).goal
+        if step.guides and self._search.auto(Derivation(goal)).status == "proved":
+            return True
+        if not any(other.guides and other.id in step.replaces for other in self._steps):
+            return False
+        others = Retracing(self._repeater, [other for other in self._steps if other is not step])
+        return shortfall(self._search.auto(others.retried(searching=True).derivation)) < shortfall(proof.derivation)
+
+
+def _choices(steps: Sequence[Step]) -> list[Step]:
+    """Those that are worth a new place. The others only have search do what it does anyway."""
+    replaced = {id_ for step in steps for id_ in step.replaces}
+    return [step for step in steps if (step.guides or step.action == "solver") and step.id not in replaced]
+
+
+def _rank(proof: Proof) -> tuple[tuple[int, int], int]:
+    return shortfall(proof.derivation), -len({placed.step.id for placed in proof.placed if placed.step.guides})

@@ -60,6 +60,10 @@ def status(workspace: Viewpoint) -> Iterator[str]:
     yield from workspace.warnings
 
 
+def steps(workspace: Viewpoint) -> list[str]:
+    return [fate.line for fate in workspace.fates.values()] or ["nothing is recorded"]
+
+
 def tree(workspace: Viewpoint, place: Place | None) -> Iterator[str]:
     place, derivation = workspace.resolve(place)
     for depth, path, node in outline(derivation):

@@ -10,6 +10,7 @@ from hoare2.kernel.derivation import Derivation
 from hoare2.kernel.goals import SAME_BRANCH, Obligation
 from hoare2.logic.terms import Declaration, Term, Variable, mentioned, subterms
 from hoare2.sessions.arguments import DEEPEST_UNFOLDING
+from hoare2.sessions.fates import AT_FAULT
 from hoare2.workspace.places import Place
 from hoare2.workspace.viewpoint import Viewpoint
 
@@ -24,6 +25,11 @@ class Suggestion(NamedTuple):
 
 def suggestions(workspace: Viewpoint, place: Place) -> Iterator[Suggestion]:
     node, verdict = workspace.node(place), workspace.verdicts.get(place.declaration)
+    if node.status != "proved" and (cause := workspace.cause(place)) and not workspace.playback:
+        if cause.kind == AT_FAULT:
+            yield Suggestion(f"drop {cause.number}", f"the recorded step `{cause.step.text}` breaks this proof")
+        elif node.status == "failed" and node.goal.label == "have" and cause.place == (place[0], place.path[:-1]):
+            yield Suggestion(f"drop {cause.number}", "this `have` is a recorded hint, and it is false")
     if node.status == "proved":
         blockers = verdict.blockers if verdict else ()
         names = (name for name, declaration in workspace.named.items() if declaration in blockers)

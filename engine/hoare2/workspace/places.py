@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from operator import gt, lt
 from typing import NamedTuple
 
@@ -28,17 +28,6 @@ def clamped(derivation: Derivation, path: Path) -> Path:
             return path[:depth]
         derivation = derivation.premises[index]
     return path
-
-
-def unproved(derivation: Derivation, path: Path = ()) -> Iterator[tuple[Path, Derivation]]:
-    """The leaves under a path that are not proved, in order. Proved parts are not entered."""
-    pending = [(path, derivation.at(path))]
-    while pending:
-        path, node = pending.pop()
-        if node.status != "proved":
-            if not node.premises:
-                yield path, node
-            pending += reversed([((*path, index), premise) for index, premise in enumerate(node.premises)])
 
 
 def rule_path(derivation: Derivation, path: Path, rule: str) -> Path:

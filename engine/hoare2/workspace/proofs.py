@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from threading import Event
 from typing import NamedTuple
 
 from hoare2.kernel.derivation import Derivation
 from hoare2.kernel.recursion import root
 from hoare2.logic.terms import Declaration
+from hoare2.sessions.placement import Proof
 from hoare2.sessions.recorded import Recorded
-from hoare2.sessions.replay import Stale
+from hoare2.sessions.records import Entry, Step
 from hoare2.syntax.diagnostics import InputError
 from hoare2.verdicts.register import Verdict
 from hoare2.workspace.places import Place, clamped
@@ -22,7 +23,9 @@ class Proofs(NamedTuple):
     verdicts: Mapping[Declaration, Verdict]
     """A declaration without one is pending: its steps have yet to be replayed."""
 
-    stale: Mapping[Declaration, Mapping[int, Stale]]
+    replayed: Mapping[Declaration, Proof]
+    """The derivations with their steps. That of a pending declaration is out of date."""
+
     cautions: list[InputError] | None = None
     """The warnings about the program, once its assumptions have been tested for a contradiction."""
 
@@ -37,10 +40,10 @@ class Proofs(NamedTuple):
             if known.get(declaration) is not derivation:
                 known[declaration] = derivation
 
-    def with_proof(self, declaration: Declaration, derivation: Derivation, cancel: Event | None) -> Proofs:
+    def with_proof(self, declaration: Declaration, proof: Proof, cancel: Event | None) -> Proofs:
         """Verdicts follow. What comes after a lemma that is won or lost has other facts, and is pending again."""
         checker, verdicts, later = self.recorded.checker, {}, False
-        checker.derivations[declaration] = derivation
+        checker.derivations[declaration] = proof.derivation
         for other in self.derivations:
             before, later = self.verdicts.get(other), later or other is declaration
             if later and (before or other is declaration):
@@ -49,12 +52,13 @@ class Proofs(NamedTuple):
                     break
             elif before:
                 verdicts[other] = before
-        return self._replace(derivations={**self.derivations, declaration: derivation}, verdicts=verdicts)
+        derivations = {**self.derivations, declaration: proof.derivation}
+        return self._replace(derivations=derivations, verdicts=verdicts, replayed={**self.replayed, declaration: proof})
 
-    def pending_from(self, keys: Iterable[str]) -> Proofs:
-        """With these declarations, and all after them, to be replayed again."""
-        order = list(self.recorded.own)
-        first = min((order.index(key) for key in keys if key in order), default=len(order))
+    def pending_from(self, entry: Entry) -> Proofs:
+        """With the declaration that an action may bear on, and all after it, to be replayed again."""
+        order, key = list(self.recorded.own), entry.declaration if isinstance(entry, Step) else ""
+        first = order.index(key) if key in order else 0
         earlier = list(self.derivations)[:first]
         return self._replace(verdicts={d: self.verdicts[d] for d in earlier if d in self.verdicts})
 

@@ -10,11 +10,13 @@ from hoare2.kernel.derivation import Attempt, Derivation
 from hoare2.logic.terms import Declaration
 from hoare2.printing.notation import Notation
 from hoare2.sessions.actions import Tactics
-from hoare2.sessions.journal import Session, Step
-from hoare2.sessions.replay import Stale
+from hoare2.sessions.fates import AT_FAULT, STALE, Fate
+from hoare2.sessions.journal import Session
+from hoare2.sessions.placement import unproved
+from hoare2.sessions.records import Step
 from hoare2.syntax.diagnostics import InputError, render
 from hoare2.verdicts.register import Verdict
-from hoare2.workspace.places import Place, unproved
+from hoare2.workspace.places import Place
 from hoare2.workspace.proofs import Proofs
 
 PENDING = "checking"
@@ -30,6 +32,8 @@ class Viewpoint:
         self._proofs = proofs
         self._played = 0 if play else None
         self._selected: Place | None = None
+        self._fates: tuple[Proofs, tuple[object, ...], dict[int, Fate]] | None = None
+        self._left_behind: list[str] = []
 
     @property
     def program(self) -> Program:
@@ -95,7 +99,7 @@ class Viewpoint:
 
     @property
     def steps(self) -> dict[int, Step]:
-        """The recorded steps in force; in playback, those played so far."""
+        """The recorded steps in force, by their numbers; in playback, those played so far."""
         return dict(list(self.session.steps.items())[: self._played])
 
     @property
@@ -103,10 +107,24 @@ class Viewpoint:
         return None if self._played is None else (self._played, len(self.session.steps))
 
     @property
-    def stale(self) -> dict[int, Stale]:
-        proofs, steps = self._proofs, self.steps
-        found = [proofs.recorded.orphans(steps), *proofs.stale.values()]
-        return dict(sorted(item for stale in found for item in stale.items() if steps.get(item[0]) is item[1].step))
+    def fates(self) -> dict[int, Fate]:
+        """What has become of each of those steps."""
+        proofs, state, known = self._proofs, (self.session.steps, self._played), self._fates
+        if not known or known[0] is not proofs or known[1] != state:
+            checked = {declaration: proofs.replayed[declaration] for declaration in proofs.verdicts}
+            found = proofs.recorded.fates(self.steps, checked)
+            known = self._fates = proofs, state, {fate.number: fate for fate in found}
+        return known[2]
+
+    @property
+    def stale(self) -> dict[int, Fate]:
+        return {number: fate for number, fate in self.fates.items() if fate.kind == STALE}
+
+    def cause(self, place: Place) -> Fate | None:
+        """The recorded step that answers for a goal."""
+        proof = self._proofs.replayed.get(place.declaration)
+        placed = proof and proof.cause(place.path)
+        return next((fate for fate in self.fates.values() if fate.step.id == placed.step.id), None) if placed else None
 
     @property
     def cautions(self) -> list[InputError]:
@@ -122,8 +140,12 @@ class Viewpoint:
         proofs, session = self._proofs, self.session
         written = [render(warning, "warning") for warning in self.cautions]
         unsaved = session.trouble and f"not recorded: {session.trouble}"
-        stale = [step.text for step in self.stale.values()]
-        return list(filter(None, [unsaved, session.torn, *stale, *proofs.recorded.warnings, *written]))
+        steps = [
+            fate.warning + f", and `check` fails until you `drop {number}`" * (fate.kind == AT_FAULT)
+            for number, fate in self.fates.items()
+        ]
+        others = [*proofs.recorded.warnings(own=False), *self._left_behind]
+        return list(filter(None, [unsaved, session.torn, *steps, *others, *written]))
 
     @property
     def session_status(self) -> str:

@@ -9,6 +9,7 @@ from contextlib import suppress
 
 from hoare2 import readers
 from hoare2.elaborate.program import Program
+from hoare2.sessions import SUFFIX
 from hoare2.syntax import limits
 from hoare2.syntax.decoding import decode
 from hoare2.syntax.diagnostics import InputError
@@ -38,6 +39,7 @@ class Watch:
             self._seen = self._reachable([error.path or self._path, *missing]) | self._seen
             raise
         paths = [source.path for source in program.sources if source.path not in seen]
+        paths += [source.path + SUFFIX for source in program.sources if source is not program.source]
         self._seen = seen | {path: earlier[path] if path in earlier else _contents(path) for path in paths}
         return program
 

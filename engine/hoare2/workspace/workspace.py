@@ -4,16 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import reduce
 from threading import Event, Lock
+from typing import NamedTuple
 
 from hoare2.kernel.derivation import Derivation
 from hoare2.kernel.goals import Obligation
 from hoare2.logic.terms import Declaration
 from hoare2.report import DeclarationReport, FileReport
 from hoare2.sessions.actions import Progress
-from hoare2.sessions.journal import Forget, Session, Step
+from hoare2.sessions.fates import NOT_NEEDED, REPLACED, STALE, Fate
+from hoare2.sessions.journal import Session
+from hoare2.sessions.placement import Placed
 from hoare2.sessions.recorded import Recorded
-from hoare2.sessions.replay import Replay, record
+from hoare2.sessions.recording import changes_nothing, step_of
+from hoare2.sessions.records import Entry, Forget, Step, Travel, new_id
+from hoare2.sessions.traces import left_behind
 from hoare2.syntax.diagnostics import InputError
 from hoare2.syntax.source import Span
 from hoare2.verdicts.prover import Prover
@@ -23,6 +29,14 @@ from hoare2.workspace.viewpoint import Viewpoint
 from hoare2.workspace.watch import Watch
 
 __all__ = ["Place", "Workspace"]
+
+
+class Acted(NamedTuple):
+    derivation: Derivation
+    """Of the goal that was acted on."""
+
+    step: Step | None = None
+    """None if nothing changed, and so nothing was recorded."""
 
 
 class Workspace(Viewpoint):
@@ -51,15 +65,16 @@ class Workspace(Viewpoint):
 
         self._lock = Lock()
         self._watch = Watch(path, search_path)
-        self._snapshots: dict[int, tuple[Step | Forget | None, Proofs]] = {}
+        self._snapshots: dict[int, tuple[Entry | None, Proofs]] = {}
         """The proofs at a length of the history, with the action that ends it, since the file was read."""
 
         super().__init__(Proofs.of(Recorded(self._watch.load(), prover, Session(session_path))), play)
         self._proofs.install()
+        self._look_around()
 
     def edited(self) -> bool:
-        """Whether the file, or one that it imports, has been saved since it was read."""
-        return self._watch.edited()
+        """Whether the file, one that it imports or a session of theirs has been changed from outside."""
+        return self._watch.edited() or self.session.changed()
 
     def report(self) -> FileReport:
         """The proofs as they stand, as `check` reports them."""
@@ -68,7 +83,6 @@ class Workspace(Viewpoint):
             return FileReport(self.path, declarations, [self.error] if self.error else [])
 
     def close(self) -> None:
-        self.session.close()
         self.prover.close()
 
     def check(self, cancel: Event | None = None, progress: Progress | None = None) -> None:
@@ -80,21 +94,21 @@ class Workspace(Viewpoint):
         """Read the file again and check it. If it is refused, `error` says why and the proofs stay."""
         with self._changing():
             try:
-                program = self._watch.load()
-                session = self.session if self.session.written_here else Session(self.session.path)
-                proofs = Proofs.of(Recorded(program, self.prover, session))
+                self.session.notice()
+                proofs = Proofs.of(Recorded(self._watch.load(), self.prover, self.session.refreshed()))
             except InputError as error:
                 self.error = error
                 self.on_change()
                 return
             self.error, self._snapshots, self.facts_used = None, {}, {}
             self._publish(proofs)
+            self._look_around()
             self._check(cancel, progress)
 
     def act(
         self, action: str, phrase: Span, at: Place, cancel: Event | None = None, progress: Progress | None = None
-    ) -> Derivation | None:
-        """Carry out one of `session.ACTIONS` at a goal and record it. Gives the goal's derivation, if that changed."""
+    ) -> Acted:
+        """Carry out one of `records.ACTIONS` at a goal, and record it if it changes the proof."""
         with self._changing(editing=True):
             place, _ = self.resolve(at)
             declaration, path = place
@@ -103,50 +117,74 @@ class Workspace(Viewpoint):
             proofs = self._proofs
             if declaration not in proofs.verdicts:
                 proofs = self._replayed(declaration, False, cancel, progress)
-            derivation, tactics = proofs.derivations[declaration], proofs.recorded.tactics(cancel, progress)
+            proof, tactics = proofs.replayed[declaration], proofs.recorded.tactics(cancel, progress)
             if proofs.carried(place) != place:
                 raise InputError(None, "that goal is not checked yet; `check` goes on where it was cancelled")
-            node = derivation.at(path)
+            node = proof.derivation.at(path)
             retried = action == "hint" and isinstance(node.goal, Obligation)
             finish = retried or (action in ("apply", "hint") and not self.manual)
             new = node if action == "auto" else tactics.perform(node, action, phrase)
             if finish or action == "auto":
                 new = tactics.search.auto(new)
-            if new is node or not (node.rule or node.attempts or new.rule or new.attempts):
-                self._publish(proofs)
-                return None
-            step = record(proofs.recorded.keys[declaration], derivation, path, action, phrase.text, finish)
-            self._commit(step, proofs.with_proof(declaration, derivation.replace(path, new), cancel), cancel, progress)
-            return new
+            # A broken solver says nothing about the goal, and would make every later `check` exit with 3.
+            if changes_nothing(action, node, new) or (action == "solver" and new.status == "error"):
+                kept = new if new.attempts else node
+                self._publish(proofs.with_proof(declaration, proof.with_subtree(path, kept), cancel))
+                return Acted(kept)
+            step = step_of(proofs.recorded, proof, path, action, phrase.text, new)._replace(finish=finish)
+            # Without `finish`, search will mend what is left open, but for the rules and hints that were dropped.
+            lasting = finish or any(placed.step.guides for placed in proof.dropped_by(action, path, new))
+            if (
+                lasting
+                and new.status != "proved"
+                and (tactics.search.auto(node) if finish else node).status == "proved"
+            ):
+                proof = proof._replace(blamed=proof.blamed | {step.id})
+            proof = proof.with_step(Placed(step, path), new)
+            self._commit(step, proofs.with_proof(declaration, proof, cancel), cancel, progress)
+            return Acted(new, step)
 
-    def forget(self, cancel: Event | None = None, progress: Progress | None = None) -> int:
-        """Take the stale steps out of force, and count them."""
+    def forget(self, cancel: Event | None = None, progress: Progress | None = None) -> list[Fate]:
+        """Take the steps that are stale or not needed out of force, and give them."""
         with self._changing(editing=True):
-            if positions := tuple(self.stale):
-                self._commit(Forget(positions), self._proofs, cancel, progress)
-            return len(positions)
+            fates = self.fates.values()
+            idle = [fate for fate in fates if fate.kind in (STALE, NOT_NEEDED)]
+            gone = [fate.step for fate in idle]
+            for step in gone:  # what they replaced would else come back
+                gone += [
+                    f.step for f in fates if f.kind == REPLACED and f.step.id in step.replaces and f.step not in gone
+                ]
+            if gone:
+                self._commit(Forget(new_id(), tuple(step.id for step in gone)), self._proofs, cancel, progress)
+            return idle
 
-    def travel(self, forward: bool, cancel: Event | None = None, progress: Progress | None = None) -> Step | Forget:
+    def drop(self, steps: Sequence[Step], cancel: Event | None = None, progress: Progress | None = None) -> None:
+        """Take steps out of force. Those that were taken under them look for new places."""
+        with self._changing(editing=True):
+            proofs = reduce(Proofs.pending_from, steps, self._proofs)
+            self._commit(Forget(new_id(), tuple(step.id for step in steps)), proofs, cancel, progress)
+
+    def travel(self, forward: bool, cancel: Event | None = None, progress: Progress | None = None) -> Entry:
         """Undo or redo one action, be it of an earlier day; in playback, move by one step. Gives that action."""
         with self._changing():
             entry = self._rewound(forward) if self._played is None else self._sought(self._played, forward)
-            if isinstance(entry, Step) and entry.declaration in self.named:
-                self.select(Place(self.named[entry.declaration], entry.premises))
+            if isinstance(entry, Step) and (home := self._proofs.recorded.homes([entry]).get(entry.id)):
+                self.select(Place(home, entry.premises))
             self._check(cancel, progress)
             self.on_change()
             return entry
 
-    def _rewound(self, forward: bool) -> Step | Forget:
+    def _rewound(self, forward: bool) -> Entry:
         session, direction = self.session, "redo" if forward else "undo"
         entries = session.undone if forward else session.done
         if not entries:
             raise InputError(None, f"there is nothing to {direction}")
         entry = entries[-1]
         self._remember()
-        session.record(direction)
+        session.record(Travel(direction, entry.id))
         last, proofs = self._snapshots.get(len(session.done), (None, None))
         if proofs is None or last is not (session.done[-1] if session.done else None):
-            proofs = self._proofs.pending_from([entry.declaration] if isinstance(entry, Step) else self.named)
+            proofs = self._proofs.pending_from(entry)
         self._publish(proofs)
         return entry
 
@@ -155,7 +193,7 @@ class Workspace(Viewpoint):
         if not 0 <= index < len(steps):
             raise InputError(None, f"this is the {'end' if forward else 'start'} of the session")
         self._played = index + forward
-        self._publish(self._proofs.pending_from([steps[index].declaration]))
+        self._publish(self._proofs.pending_from(steps[index]))
         return steps[index]
 
     @contextmanager
@@ -183,15 +221,16 @@ class Workspace(Viewpoint):
         proofs, recorded, searched = self._proofs, self._proofs.recorded, False
         if self.playback:
             # A proof that was begun by hand is shown growing from its open root.
-            first = next(iter(recorded.steps_of(declaration, self.session.steps).values()), None)
+            first = next(iter(recorded.steps_of(declaration, self.session.steps.values())[0]), None)
             searched = first is None or bool(first.path) or first.finish or first.action in ("reopen", "solver")
             searching = False
-        steps = recorded.steps_of(declaration, self.steps)
-        replay = Replay(declaration, recorded.tactics(cancel, progress), steps, searched)
-        proofs = proofs._replace(stale={**proofs.stale, declaration: replay.stale})
-        return proofs.with_proof(declaration, replay.finished(searching), cancel)
+        replay = recorded.replay(declaration, self.steps.values(), recorded.tactics(cancel, progress))
+        return proofs.with_proof(declaration, replay.with_search() if searching else replay.by_hand(searched), cancel)
 
-    def _commit(self, entry: Step | Forget, proofs: Proofs, cancel: Event | None, progress: Progress | None) -> None:
+    def _look_around(self) -> None:
+        self._left_behind = list(left_behind(self.program, self.session.path)) if self.session.path else []
+
+    def _commit(self, entry: Entry, proofs: Proofs, cancel: Event | None, progress: Progress | None) -> None:
         self._remember()
         self._snapshots = {length: kept for length, kept in self._snapshots.items() if length <= len(self.session.done)}
         self.session.record(entry)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import groupby
+from types import MappingProxyType
 from typing import ClassVar, NamedTuple
 
 from rich.text import Text
@@ -57,15 +58,17 @@ class Choice(NamedTuple):
     label: Text
     preview: Page
     action: Callable[[], object] | None
+    others: Mapping[str, Callable[[], object]] = MappingProxyType({})
+    """More actions, by their keys."""
 
 
 class Menu(Dialog):
     """It opens at once, and may be given its choices later."""
 
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("q", "leave")]
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("q", "leave"), *(Binding(key, f"other('{key}')") for key in "dr")]
 
-    def __init__(self, title: str, verb: str) -> None:
-        super().__init__(title, f"↑↓ choose · Enter {verb} · Tab scroll the preview · Esc back")
+    def __init__(self, title: str, verb: str, keys: str = "Tab scroll the preview") -> None:
+        super().__init__(title, f"↑↓ choose · Enter {verb} · {keys} · Esc back")
         self._lines: list[Choice | str] = []
         self._list, self._preview = ListPane("", "choices", self._show, self._take), PagePane(id="preview")
         self._preview.show(_waiting)
@@ -94,6 +97,12 @@ class Menu(Dialog):
         if isinstance(choice := self._lines[self._list.cursor], Choice) and choice.action and self.is_active:
             self.dismiss()
             choice.action()
+
+    def action_other(self, key: str) -> None:
+        choice = self._lines[self._list.cursor] if self._lines else None
+        if isinstance(choice, Choice) and key in choice.others and self.is_active:
+            self.dismiss()
+            choice.others[key]()
 
 
 class Reader(Dialog):

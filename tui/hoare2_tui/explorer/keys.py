@@ -35,7 +35,7 @@ KEYS = {
         _command("normal"),
         _command("smt", "query"),
         Key("d", "test", "test", "test the declaration by running it, and plot the two distributions"),
-        Key("w", "warnings", "warnings", "read the warnings, and the recorded steps that no longer fit"),
+        Key("w", "warnings", "warnings", "read the warnings"),
     ),
     "Prove": (
         _command("rules", "rules"),
@@ -46,6 +46,7 @@ KEYS = {
         _command("hint", "hint"),
         _command("undo"),
         _command("redo"),
+        _command("steps", "steps"),
         _command("edit", "edit"),
         Key("c", "command('check')", "check", COMMANDS["check"].help),
     ),

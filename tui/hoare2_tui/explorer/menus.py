@@ -1,4 +1,4 @@
-"""The choices of the rule menu and of the solver menu. Taking one runs a command line."""
+"""The choices of the menus of rules, solvers and recorded steps. Taking one runs a command line."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from functools import partial
 
 from rich.text import Text
 
+from hoare2.sessions.fates import AT_FAULT, FITS, MOVED, STALE, Fate
 from hoare2.views.menu import MenuEntry
 from hoare2.views.panes import goal_view
 from hoare2.workspace.workspace import Place, Workspace
@@ -18,6 +19,7 @@ from hoare2_tui.explorer.pages import attempts, figure
 
 Run = Callable[[str], object]
 _PATIENCE = 6
+_STYLES = {FITS: "", MOVED: "", STALE: "yellow", AT_FAULT: ERROR}
 
 
 def rules(entries: Sequence[MenuEntry], advised: Sequence[str], run: Run) -> tuple[list[Choice], int]:
@@ -64,3 +66,29 @@ def solvers(workspace: Workspace, place: Place, run: Run, ask: Callable[[], obje
     choices.append(Choice("Other", Text("type a limit"), partial(page, "solver NAME SECONDS"), ask))
     tried = {attempt.solver for attempt in workspace.node(place).attempts}
     return choices, next((index for index, name in enumerate(names) if name not in tried), len(names))
+
+
+def steps(fates: Sequence[Fate], run: Run, go: Callable[[Fate], object]) -> tuple[list[Choice], int]:
+    """The cursor starts on the first step that draws a warning, or else on the last."""
+    choices = [
+        Choice(
+            fate.step.declaration,
+            Text(f"{fate.number}. {fate.step.text}", _STYLES.get(fate.kind, FAINT)),
+            partial(_account, fate),
+            partial(go, fate),
+            {"d": partial(run, f"drop {fate.number}"), "r": partial(run, f"recall {fate.number}")},
+        )
+        for fate in fates
+    ]
+    return choices, next((index for index, fate in enumerate(fates) if fate.warning), len(fates) - 1)
+
+
+def _account(fate: Fate, width: int) -> Iterator[Text]:
+    yield from (code(fate.step.text), BLANK)
+    yield Text.assemble(
+        (fate.kind.capitalize(), f"bold {_STYLES.get(fate.kind, '')}"), fate.detail and f"  {fate.detail}"
+    )
+    if fate.step.sketch:
+        yield from (BLANK, Text("It was taken at", HEADING), code(fate.step.sketch))
+    if fate.kind == STALE:
+        yield from (BLANK, Text("To take it elsewhere, select that goal first. Then r lets you edit it.", FAINT))

@@ -159,4 +159,4 @@ def warnings(workspace: Viewpoint) -> Iterator[Text]:
     for warning in workspace.warnings or ["There is no warning."]:
         yield from (Text(warning), BLANK)
     if workspace.stale:
-        yield Text("Stale steps are kept, as another edit may make them fit again. `:forget` drops them.", FAINT)
+        yield Text("Stale steps are kept, as another edit may make them fit. l lists them, to recall or drop.", FAINT)

@@ -14,6 +14,7 @@ from textual.binding import Binding, BindingType
 
 from hoare2.commands import table as commands
 from hoare2.commands.completion import complete
+from hoare2.sessions.fates import Fate
 from hoare2.syntax.diagnostics import InputError
 from hoare2.views.menu import menu
 from hoare2.views.suggestions import suggestions
@@ -27,7 +28,7 @@ from hoare2_tui.explorer.highlighting import code
 from hoare2_tui.explorer.prompt import Prompt
 
 _PLAY_SECONDS = 1.2
-_OWN_VIEWS = ("edit", "help", "quit", "rules", "smt")
+_OWN_VIEWS = ("edit", "help", "quit", "rules", "smt", "steps")
 """Commands that, without an argument, do what their key does."""
 
 
@@ -64,7 +65,10 @@ class ProofScreen(Board):
             self.driver.run(line, lambda output: self._report(line, output))
 
     def _report(self, line: str, output: str) -> None:
-        if "\n" in output:
+        if line.lower().split()[:1] == ["recall"]:
+            hint = output.startswith("hint ")
+            self._prompt("Take the step at this goal", "hint " * hint, output.removeprefix("hint "))
+        elif "\n" in output:
             self.redraw()
             self.app.push_screen(Reader(line, lambda width: map(Text, output.split("\n"))))
         else:
@@ -100,6 +104,19 @@ class ProofScreen(Board):
             dialog.offer(*menus.solvers(self.workspace, place, self.action_command, self._ask_solver))
             self.app.push_screen(dialog)
 
+    def action_steps(self) -> None:
+        if fates := list(self.workspace.fates.values()):
+            dialog = Menu("Recorded steps", "go there", "d drop · r recall")
+            dialog.offer(*menus.steps(fates, self.action_command, self._go_to))
+            self.app.push_screen(dialog)
+        else:
+            self.say("nothing is recorded")
+
+    def _go_to(self, fate: Fate) -> None:
+        if fate.place:
+            self.workspace.select(Place(*fate.place))
+        self.say(fate.line)
+
     def _ask_solver(self) -> None:
         self._prompt("Retry with a solver", "solver ")
 
@@ -128,7 +145,9 @@ class ProofScreen(Board):
             start, names = complete(self.workspace, verb + before)
             return start - len(verb), names
 
-        history = [line.removeprefix(verb) for line in self._history if line.startswith(verb)]
+        recorded = (step.text for step in self.workspace.steps.values() if step.guides)
+        lines = [*(line for line in dict.fromkeys(recorded) if line not in self._history), *self._history]
+        history = [line.removeprefix(verb) for line in lines if line.startswith(verb)]
         prompt = Prompt(title, verb or ":", submit, text, completions, lambda t, w: keys.guide(verb + t, w), history)
         if error:
             typed = error.span and error.span.source.text == verb + text

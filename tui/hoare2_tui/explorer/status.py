@@ -30,6 +30,7 @@ _PROVING = (
     "hint",
     "undo",
     "edit",
+    "steps",
     "reopen",
     "smt",
     "test",
@@ -48,7 +49,10 @@ def verdicts(workspace: Workspace) -> Text:
 def settings(workspace: Workspace) -> Text:
     solver, warnings = PurePath(workspace.prover.solvers[0].split()[0]).name, len(workspace.warnings)
     parts = [clickable(Text(counted(warnings, "warning"), KEY), "warnings")] if warnings else []
-    parts += [Text(solver), Text(workspace.session_status, ERROR if workspace.session.trouble else "")]
+    parts += [
+        Text(solver),
+        clickable(Text(workspace.session_status, ERROR if workspace.session.trouble else ""), "steps"),
+    ]
     return Text(" · ").join(parts)
 
 
