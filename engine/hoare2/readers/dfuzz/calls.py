@@ -69,9 +69,8 @@ class Calls(Values):
         instance = _instance(scope, head, function, arguments)
         type_ = function.type.substituted(instance)
         if function.standard:
-            return self._standard(
-                _Operation(function.statement.data, type_, head.kind == "instance"), type_, [], arguments
-            )
+            operation = _Operation(function.statement.data, type_, written=head.kind == "instance")
+            return self._standard(operation, type_, [], arguments)
         types = [value for value in instance.values() if isinstance(value, Type)]
         if self._own and function is self._own.original:
             function, instance = self._again(self._own, instance, head.span)
@@ -111,10 +110,10 @@ class Calls(Values):
         value = self._checked(rest, argument, typed=False)
         if not rest.parts[0].promises or (self.sure and value.type.implies(rest.parts[0])):
             return value
-        self.sure &= operation.written
-        return (
-            placed(self.conforming(self.converted(value, rest.parts[0])), argument.span) if operation.written else value
-        )
+        if operation.written:
+            return placed(self.conforming(self.converted(value, rest.parts[0])), argument.span)
+        self.sure = False
+        return value
 
     def _again(self, own: Function, instance: Instance, span: Span) -> tuple[Function, Instance]:
         """A recursive call. In a copy, the original's variables are the copy's own."""

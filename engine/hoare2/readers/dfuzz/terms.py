@@ -23,6 +23,8 @@ _OPERATORS = {
     **{"+": "add", "-": "sub", ".+": "iadd", ".-": "isub", "*": "mul", "/": "div"},
 }
 _WANTED = {"pair": "a pair", "list": "a list", "nat": "a `nat[...]`", "fuzzy": "a `fuzzy` value"}
+_REPEATED = 100_000
+"""Each `x :[r] = e;` has the rest of its block translated again, which is quadratic."""
 
 
 class Terms(Calls):
@@ -191,10 +193,8 @@ class Terms(Calls):
         if index.is_infinite or not (type_.higher or distance_of(name.data, type_)):
             return []
         self._repeated += rest.span.end - let.span.end
-        if self._repeated > limits.FILE_BYTES // 10:
-            what = (
-                f"checking the sensitivities of this function's values repeats {limits.FILE_BYTES // 10:,} characters"
-            )
+        if self._repeated > _REPEATED:
+            what = f"checking the sensitivities of this function's values repeats {_REPEATED:,} characters"
             raise limits.exceeded(let.span, what, "leave some out")
         self._aside = True
         arrow = Type("arrow", type_, Type("unit"), index=index)
