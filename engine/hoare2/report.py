@@ -156,7 +156,7 @@ def check_file(
     checker = recorded.checker if recorded else Checker(program, prover)
     checker.check_all(progress)
     require_solvers(checker.derivations.values())
-    cautions, notes = checker.warnings(), list(recorded.warnings(own=True)) if recorded else []
+    cautions, notes = checker.warnings(), list(recorded.warnings(True, search_path)) if recorded else []
     if session is not None:
         notes += [*(not_found(session) if named or session != path + SUFFIX else ()), *left_behind(program, session)]
     reports = [DeclarationReport(checker, d, recorded.causes(d) if recorded else {}) for d in checker.declarations]

@@ -145,6 +145,12 @@ def test_a_warning_is_on_the_first_screen_and_after_an_edit():
         user.quits()
 
 
+def test_an_empty_claim_is_marked_and_its_warning_stands_beside_the_proof():
+    with terminal(program("let leak (x : real) : M[1] (same real) = munit x")) as user:
+        user.sees("1 verified", "leak (!)", "Warning: ")
+        user.quits()
+
+
 def test_a_missing_editor_is_a_message_and_the_c_locale_gets_ascii():
     with terminal(example("fixedprice.h2"), EDITOR="no-such-editor", LC_ALL="C") as user:
         user.sees("+ 1 verified")

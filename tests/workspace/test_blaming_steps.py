@@ -47,7 +47,8 @@ def test_check_names_the_step_and_its_advice_works(hoare2, tmp_path, flags):
 def test_a_step_of_an_import_that_breaks_its_proof_is_named(opened, hoare2):
     opened(SOUND, name="b.h2").do("down", "apply Case")
     opened('import "b.h2"\nlet f (n : real) : real = capped n')
-    assert "b.h2.session: step 1, `apply Case`, breaks the proof of capped" in hoare2("check", "a.h2").stderr
+    said = "b.h2.session: step 1, `apply Case`, breaks the proof of capped; `hoare2 replay b.h2 --drop 1` drops it"
+    assert said in hoare2("check", "a.h2").stderr
 
 
 def test_only_the_step_that_does_harm_is_blamed(opened, auction):

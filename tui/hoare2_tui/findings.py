@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import os
-import shlex
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 
 from hoare2.kernel.goals import SAME_BRANCH, Typing
 from hoare2.report import DeclarationReport, FileReport, ObligationReport
-from hoare2.sessions import SUFFIX
-from hoare2.sessions.traces import RecordedStep
+from hoare2.sessions.traces import RecordedStep, drop_command
 from hoare2.syntax.diagnostics import excerpt, harmless
 
 _COLOURS = {"verified": 32, "failed": 31, "unknown": 33, "admitted": 33, "blocked": 33}
@@ -82,15 +80,11 @@ def _obligation_lines(declaration: DeclarationReport, obligation: ObligationRepo
 
 def _step_lines(step: RecordedStep, path: str, search_path: Sequence[str]) -> Iterator[str]:
     which = f"step {step.number} of {step.session}, `{step.text}`"
-    said = (
-        f"This is because of {which}: the proof does better without it."
-        if step.at_fault
-        else f"This lies under {which}."
-    )
-    flags = [*(word for folder in search_path for word in ("-L", folder)), "--drop", str(step.number)]
-    flags += ["--session", step.session] * (step.session != path + SUFFIX)
-    yield harmless(f"  {said}")
-    yield harmless(f"  To drop the step: {shlex.join(['hoare2', 'replay', path, *flags])}")
+    if step.at_fault:
+        yield harmless(f"  This is because of {which}: the proof does better without it.")
+    else:
+        yield harmless(f"  This lies under {which}.")
+    yield harmless(f"  To drop the step: {drop_command(path, step.session, step.number, search_path)}")
 
 
 def _table(values: Mapping[str, str]) -> Iterator[str]:

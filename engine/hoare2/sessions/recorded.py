@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from threading import Event
 
 from hoare2.elaborate.program import Program
@@ -21,7 +21,7 @@ from hoare2.sessions.placement import Proof, unproved
 from hoare2.sessions.records import Step
 from hoare2.sessions.repeating import Repeater
 from hoare2.sessions.replay import Replay
-from hoare2.sessions.traces import RecordedStep
+from hoare2.sessions.traces import RecordedStep, drop_command
 from hoare2.syntax.source import Source
 from hoare2.verdicts.prover import Prover
 
@@ -85,7 +85,7 @@ class Recorded:
         known = {declaration: proofs[declaration] for declaration in named if declaration in proofs}
         return list(fates(steps, self.homes(steps.values(), source), known, len(known) == len(named)))
 
-    def warnings(self, own: bool) -> Iterator[str]:
+    def warnings(self, own: bool, search_path: Sequence[str] = ()) -> Iterator[str]:
         """About what the checker has replayed of imported files' sessions, and with `own` of the program's too."""
         for source, session in self._sessions.items():
             imported = source is not self.program.source
@@ -94,7 +94,8 @@ class Recorded:
                 for fate in self.fates(session.steps, self._replayed, source):
                     # The program's own failures are reported with their causes.
                     if fate.warning and (imported or fate.kind == STALE):
-                        yield f"{session.path}: {fate.warning}"
+                        command = drop_command(source.path, session.path or "", fate.number, search_path)
+                        yield f"{session.path}: {fate.warning}; `{command}` drops it"
 
     def causes(self, declaration: Declaration) -> dict[Derivation, RecordedStep]:
         """For each leaf that is not proved, the step that answers for it, if one does."""

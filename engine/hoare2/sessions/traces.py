@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import shlex
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -21,6 +21,12 @@ class RecordedStep(NamedTuple):
     text: str
     at_fault: bool
     """Whether the goal would not be missing without it."""
+
+
+def drop_command(path: str, session_path: str, number: int, search_path: Sequence[str] = ()) -> str:
+    flags = [word for folder in search_path for word in ("-L", folder)]
+    flags += ["--session", session_path] * (session_path != path + SUFFIX)
+    return shlex.join(["hoare2", "replay", path, *flags, "--drop", str(number)])
 
 
 def left_behind(program: Program, session_path: str) -> Iterator[str]:

@@ -60,7 +60,7 @@ def goal_page(workspace: Viewpoint, place: Place, width: int) -> Iterator[Text]:
     late = len(statement) > _SHORT_STATEMENT and view.attempts and view.status != "proved"
     parts = chain(explanation, statement) if late else chain(statement, explanation)
     # Beside a proof, that it may prove nothing is the news. Beside a failure, it can wait.
-    cautions = (_prose(f"Warning: {text}", "yellow", False) for text in view.warnings)
+    cautions = (Text(f"Warning: {text}", "yellow") for text in view.warnings)
     yield from chain(cautions, parts) if view.status == "proved" else chain(parts, cautions)
     yield from attempts(view.attempts)
     if view.figure:
@@ -155,8 +155,11 @@ def _plotted(line: str) -> Text:
     return text
 
 
-def warnings(workspace: Viewpoint) -> Iterator[Text]:
+def warnings(workspace: Viewpoint, width: int) -> Iterator[Text]:
     for warning in workspace.warnings or ["There is no warning."]:
-        yield from (Text(warning), BLANK)
+        heading, *excerpt = map(Text, warning.split("\n"))
+        for line in excerpt:  # wrapped, the carets would part from their line
+            line.truncate(width)
+        yield from (heading, *excerpt, BLANK)
     if workspace.stale:
         yield Text("Stale steps are kept, as another edit may make them fit. l lists them, to recall or drop.", FAINT)

@@ -188,7 +188,7 @@ class ProofScreen(Board):
             self.driver.ask_for(dialog, partial(pages.trial, self.workspace, place), dialog.show)
 
     def action_warnings(self) -> None:
-        self.app.push_screen(Reader("Warnings", lambda width: pages.warnings(self.workspace)))
+        self.app.push_screen(Reader("Warnings", partial(pages.warnings, self.workspace)))
 
     def action_help(self) -> None:
         self.app.push_screen(Reader("Help", keys.help_page))
