@@ -197,13 +197,12 @@ def _travel(call: Call) -> list[str]:
 def _forget(call: Call) -> list[str]:
     kinds = [fate.kind for fate in call.workspace.forget(call.cancel, call.progress)]
     stale, idle = kinds.count(STALE), len(kinds) - kinds.count(STALE)
-    parts = [counted(stale, "stale step")] * (stale > 0 or not idle) + [f"{counted(idle, 'step')} not needed"] * (
-        idle > 0
-    )
+    parts = [counted(stale, "stale step")] if stale or not idle else []
+    parts += [f"{counted(idle, 'step')} not needed"] if idle else []
     return [f"forgot {' and '.join(parts)}"]
 
 
-def numbered(workspace: Workspace, word: Span) -> Fate:
+def _numbered(workspace: Workspace, word: Span) -> Fate:
     """The recorded step with this number."""
     fates = {str(number): fate for number, fate in workspace.fates.items()}
     if word.text not in fates:
@@ -216,14 +215,14 @@ def _drop(call: Call) -> list[str]:
     steps, rest = {}, call.phrase
     while rest.text:
         word, rest = first_word(rest)
-        steps[word.text] = numbered(call.workspace, word).step
+        steps[word.text] = _numbered(call.workspace, word).step
     call.workspace.drop(list(steps.values()), call.cancel, call.progress)
     dropped = ", ".join(f"`{step.text}` in {step.declaration}" for step in steps.values())
     return [f"dropped {dropped}. {listings.tally(call.workspace)}"]
 
 
 def _recall(call: Call) -> list[str]:
-    return [numbered(call.workspace, call.phrase).step.text]
+    return [_numbered(call.workspace, call.phrase).step.text]
 
 
 def _check(call: Call) -> list[str]:

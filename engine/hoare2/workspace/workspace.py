@@ -12,10 +12,10 @@ from hoare2.kernel.derivation import Derivation
 from hoare2.kernel.goals import Obligation
 from hoare2.logic.terms import Declaration
 from hoare2.report import DeclarationReport, FileReport
-from hoare2.sessions.actions import Progress
+from hoare2.sessions.actions import Progress, Tactics
 from hoare2.sessions.fates import NOT_NEEDED, REPLACED, STALE, Fate
 from hoare2.sessions.journal import Session
-from hoare2.sessions.placement import Placed
+from hoare2.sessions.placement import Placed, Proof
 from hoare2.sessions.recorded import Recorded
 from hoare2.sessions.recording import changes_nothing, step_of
 from hoare2.sessions.records import Entry, Forget, Step, Travel, new_id
@@ -132,13 +132,7 @@ class Workspace(Viewpoint):
                 self._publish(proofs.with_proof(declaration, proof.with_subtree(path, kept), cancel))
                 return Acted(kept)
             step = step_of(proofs.recorded, proof, path, action, phrase.text, new)._replace(finish=finish)
-            # Without `finish`, search will mend what is left open, but for the rules and hints that were dropped.
-            lasting = finish or any(placed.step.guides for placed in proof.dropped_by(action, path, new))
-            if (
-                lasting
-                and new.status != "proved"
-                and (tactics.search.auto(node) if finish else node).status == "proved"
-            ):
+            if _breaks(step, proof, new, tactics):
                 proof = proof._replace(blamed=proof.blamed | {step.id})
             proof = proof.with_step(Placed(step, path), new)
             self._commit(step, proofs.with_proof(declaration, proof, cancel), cancel, progress)
@@ -147,13 +141,11 @@ class Workspace(Viewpoint):
     def forget(self, cancel: Event | None = None, progress: Progress | None = None) -> list[Fate]:
         """Take the steps that are stale or not needed out of force, and give them."""
         with self._changing(editing=True):
-            fates = self.fates.values()
-            idle = [fate for fate in fates if fate.kind in (STALE, NOT_NEEDED)]
+            idle = [fate for fate in self.fates.values() if fate.kind in (STALE, NOT_NEEDED)]
+            replaced = {fate.step.id: fate.step for fate in self.fates.values() if fate.kind == REPLACED}
             gone = [fate.step for fate in idle]
             for step in gone:  # what they replaced would else come back
-                gone += [
-                    f.step for f in fates if f.kind == REPLACED and f.step.id in step.replaces and f.step not in gone
-                ]
+                gone += [replaced.pop(id_) for id_ in step.replaces if id_ in replaced]
             if gone:
                 self._commit(Forget(new_id(), tuple(step.id for step in gone)), self._proofs, cancel, progress)
             return idle
@@ -247,3 +239,14 @@ class Workspace(Viewpoint):
         proofs.install()
         self._proofs = proofs
         self.on_change()
+
+
+def _breaks(step: Step, proof: Proof, new: Derivation, tactics: Tactics) -> bool:
+    """Whether `check` would prove the goal before this step, and will not after it."""
+    node = proof.derivation.at(step.premises)
+    if new.status == "proved":
+        return False
+    if step.finish:
+        return tactics.search.auto(node).status == "proved"
+    # Search will finish what is left open, but without the rules and hints that were dropped.
+    return node.status == "proved" and any(p.step.guides for p in proof.dropped_by(step.action, step.premises, new))
