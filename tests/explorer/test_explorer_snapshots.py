@@ -29,6 +29,8 @@ def compare(name, screen):
 def test_the_screen_is_as_recorded(scene, size, monkeypatch):
     name, flags, stages = SCENES[scene]
     monkeypatch.setattr("hoare2.views.panes.attempt_line", lambda attempt: f"{attempt.solver}: {attempt.result}")
+    # On a busy machine a line of progress would shrink the panes for a moment, and leave them scrolled.
+    monkeypatch.setattr("hoare2_tui.explorer.status.progress", lambda jobs, message: None)
 
     async def story(user):
         await user.settles()
