@@ -186,7 +186,7 @@ def test_strict_makes_a_warning_exit_1_and_changes_nothing_else(run):
 
 @pytest.mark.parametrize("call", ["sys.exit(cli.main(['missing.h2']))", "hoare2.check('missing.h2')"])
 def test_windows_is_sent_to_wsl_at_once(call):
-    code = f"import sys, subprocess, hoare2.report; from hoare2_tui import cli; sys.platform = 'win32'; {call}"
+    code = f"import sys, shutil, hoare2.report; from hoare2_tui import cli; sys.platform = 'win32'; {call}"
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=300)
     assert done.returncode and "under WSL" in done.stderr.splitlines()[-1]
 
