@@ -1,15 +1,29 @@
 """Random declarations, each with a ladder of claims from strong to weak."""
 
-from grammar import LIPSCHITZ, SORTS, Writer, sides
+from grammar import LIPSCHITZ, PLACES, SORTS, Writer, sides
 
 MONOTONE = "Pi (a :: int). {r :: int | a<1> <= a<2> => r<1> <= r<2>}"
 _INTS = [
     *[":: int", ": int", ":: int | abs (X<1> - X<2>) <= 1"] * 2,
     *[":: int | X<1> <= X<2>", ":: int | X >= 0", ":: int | X<1> > 0", ": int | X > 0"],
+    *[":: positive", ":: steady int", ":: steady positive"],
 ]
 BINDERS = {
     "x": ("int", _INTS),
     "y": ("int", _INTS),
+    "s": ("real", [":: real", ": real", ":: real | abs (s<1> - s<2>) <= 1", ":: real | 0 < s < 1", ":: steady real"]),
+    "g": ("ghost", [": int", ": int | g >= 0"]),
+    "o": ("box", [":: box int", ": box int", ":: box int | upward o", ":: box int | unbox o<1> 0 = unbox o<2> 0"]),
+    "e": (
+        "ghostly",
+        [
+            *[":: Pi (ghost a : int). int", ": Pi (ghost a : int). int", ":: Pi (ghost a : int). same int"],
+            *[
+                ":: Pi (ghost a : int | a > 0). {r :: int | r > 0}",
+                ":: Pi (ghost a : int). {r :: int | a = 0 => r = 0}",
+            ],
+        ],
+    ),
     "b": ("bool", [":: bool", ":: bool", ": bool"]),
     "n": ("nat", [": nat", ":: nat"]),
     "l": (
@@ -25,6 +39,7 @@ BINDERS = {
         "fn",
         [
             *[": int -> int", ":: int -> int", ":: Pi (a : int). same int", f":: {LIPSCHITZ}", f":: {MONOTONE}"],
+            *[":: smooth", ":: positive -> positive"],
             *[":: Pi (a :: int | a > 0). {r :: int | r > 0}", ":: int -> int | forall (a : int). f<1> a >= f<2> a"],
         ],
     ),
@@ -40,11 +55,14 @@ BINDERS = {
     "c": ("Cint", [":: C (same int)", ":: C int", ":: C {r :: int | false}", ":: C {r :: int | r >= 0}"]),
     "w": ("loop", [":: Pi (a : int). C (same int)", ":: Pi (a :: int | a >= 0). C {r :: int | r >= 0}"]),
 }
-_USEFUL = {"M": "bbbxdddmk", "C": "xxbccw", "i": "xxxyybnlpff", "l": "xllf", "f": "xff", "b": "xyb", "p": "xypp"}
+_USEFUL = {
+    **{"M": "bbbxdddmk", "C": "xxbccw", "i": "xxxyybnlpffsgoe", "l": "xllf", "f": "xffo", "b": "xybso", "p": "xypp"},
+    "r": "sssx",
+}
 
 _KINDS = {
     **{"plain": 7, "draws": 3, "relate": 4, "structural": 3, "coercion": 2},
-    **{"measure": 1, "partial": 1, "def": 1, "lemma": 1},
+    **{"measure": 1, "partial": 1, "def": 1, "lemma": 1, "checks": 5, "statement": 1},
 }
 _CURRENCIES = [("respond 1", "1", "{}"), ("leak", "0, 1/4", "0, {}/4"), ("respond 2", "2", "2 * {}")]
 """A mechanism, what it costs, and the budget for a number of its draws."""
@@ -63,6 +81,9 @@ _ASSERTIONS = [
     ["r = $int", "r > $int", "r >= $int", "r<1> >= $int<1>", "r <= abs $int + 2"],
     ["$int > 0", "$int<1> = $int<2>", "r > 0 => $int > 0", "$int > 0 => r >= 0"],
     ["r = $nat", "r >= $nat", "r <= $nat", "r <= 2 * $nat + 2", "r >= - $nat - 1"],
+    ["r<1> = r<2>", *(f"abs (r<1> - r<2>) <= {k} * abs ($real<1> - $real<2>)" for k in ("1/2", "1", "2"))],
+    ["r = $real", "r > $real", "r >= $real", "r >= $real - 1/2", "r >= - abs $real - 2"],
+    ["abs (r<1> - r<2>) < $ghost", "abs (r<1> - r<2>) <= $ghost", "abs (r<1> - r<2>) <= abs $ghost + 1"],
     ["r = length $list", "r >= length $list", "r <= length $list + 1", "r >= 0"],
 ]
 _BUDGETS = [
@@ -81,8 +102,30 @@ _RELATIONS = {
     "bools": [["r<1> = r<2>"]] * 3 + [["r<1> = r<2>", "fst r<1> = fst r<2>"], ["fst r = snd r", "snd r<1> = snd r<2>"]],
     "list": [["r<1> = r<2>", "length r<1> = length r<2>", "length r >= 1"], ["r = $list", "length r >= length $list"]],
     "tree": [["r<1> = r<2>", "weight r<1> <= weight r<2>", "weight r >= 0"]],
+    "box": [["r<1> = r<2>", "unbox r<1> 1 = unbox r<2> 1"], ["upward r", "unbox r 0 >= 0"]],
+    "maybe": [["r<1> = r<2>", "r<1> = None <=> r<2> = None"]],
     "int": _ASSERTIONS,
 }
+
+
+_CHECKS = [
+    *["let r = VALUE in have RUNG in r", "VALUE : {r :: int | RUNG}"] * 3,
+    "let r = VALUE in ⟦(fun (ghost a : int | RUNG) -> r) 0‖have RUNG in r⟧",
+    "⟦let (r : {r :: int | RUNG}) = ‖⟧VALUE⟦ in r‖ : {r :: int | RUNG}⟧",
+]
+_FUNCTION_BINDERS = ["(a : int)", "⟦a‖(a : int)⟧", "⟦(a : positive)‖(a : {v : int | v > 0})⟧"]
+_ABOUT_FUNCTIONS = [
+    ["upward (Box FUN)", "unbox (Box FUN) 1 >= 0"],
+    ["upward (Box FUN)"],
+    ["injective FUN"],
+    ["not (injective FUN)"],
+    ["Box FUN = Box (fun ⟦a‖(a : int)⟧ -> max a 0)"],
+]
+
+
+def _without_r(scope):
+    """Types bind these names themselves."""
+    return {name: its for name, its in scope.items() if name not in ("r", "a")}
 
 
 class Claims:
@@ -98,7 +141,7 @@ class Claims:
         return self.random.choice([*self.ladder(sort, scope), SORTS[sort]])
 
     def ladder(self, sort, scope):
-        random, scope = self.random, {name: its for name, its in scope.items() if name not in ("r", "a")}
+        random, scope = self.random, _without_r(scope)
         if sort in ("fn", "mech", "loop"):
             domain, result = {"fn": ("int", "int"), "mech": ("bool", "Mbool"), "loop": ("int", "Cint")}[sort]
             if sort == "fn" and random.random() < 0.25:
@@ -124,21 +167,23 @@ class Claims:
             return [random.choice([f"{rung} * {other}", f"{other} * {rung}"]) for rung in self.ladder("int", scope)]
         if sort == "list" and random.random() < 0.5:
             return [f"list {rung}" for rung in [*self.ladder("int", scope), "{r :: int | true}"]]
-        relations = _RELATIONS["int" if sort == "nat" else sort]
+        relations = _RELATIONS["int" if sort in ("nat", "real") else sort]
         return [f"{{r :: {SORTS[sort]} | {assertion}}}" for assertion in self.rungs(relations, scope)]
 
     def binders(self, sort, *required):
         random = self.random
         useful = _USEFUL.get(sort[0], "xbt") + "xb"
         names = dict.fromkeys([*required, *(random.choice(useful) for _ in range(random.choice((1, 1, 2, 2, 3))))])
-        written = [f"({name} {random.choice(BINDERS[name][1]).replace('X', name)})" for name in names]
+        written = [
+            f"({'ghost ' * (name == 'g')}{name} {random.choice(BINDERS[name][1]).replace('X', name)})" for name in names
+        ]
         return " ".join(written), {name: BINDERS[name][0] for name in names}
 
     def declaration(self):
         """Its kind, and a function that gives a new ladder of texts for one program, each declaring `subject`."""
         (kind,) = self.random.choices(list(_KINDS), list(_KINDS.values()))
         sorts = ["int"] * 7 + ["Mbool"] * 5 + ["Mbools", "Mint", "Cint", "Cint", "CM", "list", "pair", "fn", "fn"]
-        sort = self.random.choice([*sorts, "bool", "mech", "loop", "tree", "nat"])
+        sort = self.random.choice([*sorts, "bool", "mech", "loop", "tree", "nat", "real", "real", "real", "box"])
         return kind, getattr(self, f"_{kind}")(sort)
 
     def _texts(self, opening, sort, scope, ending):
@@ -179,13 +224,45 @@ class Claims:
         left, right = sides(self._body(sort, scope, Writer(self.random, self.any_type, forks=True)))
         return self._texts(f"relate subject {binders}", sort, scope, f"= {left} ~ {right}")
 
+    def _checks(self, _):
+        """A simple type, and a ladder of `have`s or annotations in a place that the type does not depend on."""
+        random, rungs = self.random, []
+        sort, place = random.choice(PLACES)
+        binders, scope = self.binders("int", "x")
+
+        def check(inner):
+            value, ladder = writer.expression("int", inner, 0), self.rungs(_ASSERTIONS, _without_r(inner))
+            rungs.extend(
+                form.replace("VALUE", value).replace("RUNG", rung)
+                for form in [random.choice(_CHECKS)]
+                for rung in ladder
+            )
+            return "(CHECK)"
+
+        writer = Writer(random, self.any_type, check=check)
+        left, right = sides(writer.fill([place], sort, scope, 0))
+        opening, body = ("let", left) if left == right else ("relate", f"({left}) ~ ({right})")
+        return lambda: [
+            f"{opening} subject {binders} : {SORTS[sort]} = {body.replace('CHECK', rung)}" for rung in rungs
+        ]
+
+    def _statement(self, _):
+        """A lemma about functions that are written out, with a binder whose type is abbreviated or left out."""
+        binder = self.random.choice(_FUNCTION_BINDERS)
+        body = self.random.choice(["a", "a + 1", "a * a", "abs a", "1", "a - 1", "max a 1", "2 * a"])
+        claims = self.random.choice(_ABOUT_FUNCTIONS)
+        return lambda: [f"lemma subject : {claim.replace('FUN', f'(fun {binder} -> {body})')}" for claim in claims]
+
     def _step(self, sort, scope, first, added):
         """A body that makes a recursive call, on `first` and on any further arguments."""
         call = " ".join(
             [
                 "subject",
                 first,
-                *(f"@{its}" if self.random.random() < 0.3 else name for name, its in list(scope.items())[1:]),
+                *(
+                    f"@{its}" if its in SORTS and self.random.random() < 0.3 else name
+                    for name, its in list(scope.items())[1:]
+                ),
             ]
         )
         inner = {**scope, **added}

@@ -2,7 +2,8 @@
 
 In a template `@int` is an expression of that sort, `@T` one of the sort being made, and `@T{%a:int}` one with a
 variable in scope. `%a` is a name, often one that shadows. `$int` is a variable. `«a¦b»` is `a` in the left
-program and `b` in the right one.
+program and `b` in the right one. `⟦a‖b⟧` is `a` for the checker, and for running `b`, which spells out
+what `a` means: the evaluator alone cannot notice what the elaborator drops.
 """
 
 import re
@@ -10,12 +11,15 @@ import re
 SORTS = {
     "int": "int",
     "nat": "nat",
+    "real": "real",
     "bool": "bool",
     "list": "list int",
     "pair": "int * int",
     "bools": "bool * bool",
     "tree": "tree",
     "fn": "int -> int",
+    "box": "box int",
+    "maybe": "option (M bool)",
     "Mint": "M int",
     "Mbool": "M bool",
     "Mbools": "M (bool * bool)",
@@ -28,6 +32,14 @@ SORTS = {
 LIPSCHITZ = "Pi (a :: int). {r :: int | abs (r<1> - r<2>) <= abs (a<1> - a<2>)}"
 LIBRARY = {
     "tree": "type tree = Leaf int | Node tree tree",
+    "box": "type box 'a = Box ('a -> int)",
+    "positive": "type positive = {v : int | v > 0}",
+    "steady": "type steady 'a = {v :: 'a | v<1> = v<2>}",
+    "smooth": f"type smooth = {LIPSCHITZ}",
+    "unbox": "def unbox (k : box 'a) (a : 'a) : int = match k with Box g -> g a",
+    "upward": "def upward (k : box 'a) : prop = match k with Box g -> forall (a : 'a). g a >= 0",
+    "injective": "def injective (g : int -> int) : prop = forall (a b : int). g a = g b => a = b",
+    "scale": "param (scale : real | 0 < scale <= 1)",
     "rate": "param (rate : int | rate >= 0)",
     "hidden": "param (hidden :: int | hidden<1> <= hidden<2>)",
     "leak": "val leak (q :: bool) : M[0, if q<1> = q<2> then 0 else 1/4] (same bool)",
@@ -47,12 +59,16 @@ LIBRARY = {
     "wait": "let rec wait (a : int) : C (same int) = if a > 0 then wait a else cunit a",
     "coin": "let coin (q : bool) : M (same bool) = if q then flip else munit false",
 }
+_CONSTRUCTORS = {"tree": "tree|Leaf|Node", "box": "box|Box"}
 IMPLEMENTATIONS = {"leak": "fun q -> mlet c = bernoulli (1/4) in munit (c && q)"}
 """No primitive is finite with δ > 0, so this `val` stands for one."""
 
 LEAVES = {
     "int": [*["0", "1", "1", "2", "-1"] * 2, "rate", "hidden", "two"],
     "nat": ["0", "1", "2"],
+    "real": ["0.5", "1", "-1.5", "scale", "@int"],
+    "box": ["Box @fn"],
+    "maybe": ["Some @Mbool", "Some @Mbool", "None"],
     "bool": ["true", "false", "@int > 0", "@int > 0", "@int = @int"],
     "list": ["[]", "[@int]", "[@int, @int]"],
     "pair": ["@int, @int"],
@@ -82,15 +98,21 @@ NODES = {
         *["@int div 2", "@int mod @int", "@int div @int", "fst @pair", "snd @pair", "length @list", "@nat"],
         *["pos @int", "shift @int @int", "pub @int", "relu @int", "near 1 @int", "itself @int", "@fn @int"],
         *["twice @fn @int", "apply @fn @int", "total @list", "nth 0 @nat @list", "weight @tree", "pow @int @nat"],
+        *["unbox @box @int", "$ghostly 0", "$ghostly $int", "near (abs ($int<1> - $int<2>)) $int", "near $ghost @int"],
+    ],
+    "real": [
+        *["@real + @real", "@real - @real", "@real * @real", "@real / @real", "@real / 2", "scale * @real"],
+        *["abs @real", "max @real @real", "clamp 0 1 @real", "@real ^ 2", "sum [@real, @real]"],
     ],
     "nat": ["@nat + 1", "length @list", "@int"],
     "bool": [
         *["not @bool", "@bool && @bool", "@bool || @bool", "@int <= @int", "@bool = @bool", "@list = @list"],
         *["@int / @int >= 1", "@int / 2 = @int", "clamp 0 1 @int > 0.5", "Some @int = Some @int"],
+        *["@real < @real", "@real = @real"],
     ],
     "list": ["@int :: @list", "@int :: @list", "@list ++ @list", "map @fn @list"],
     "tree": ["Node @tree @tree"],
-    "fn": ["twice @fn", "shift @int", "apply @fn"],
+    "fn": ["twice @fn", "shift @int", "apply @fn", "unbox @box"],
     "Mbool": [*_DRAWS, "respond @int @bool", "bernoulli (1/4)", "bernoulli (@int / 2)", "@mech @bool"],
     "Mint": _DRAWS,
     "Mbools": _DRAWS,
@@ -113,7 +135,40 @@ ANYWHERE = [
     "have @fact in @T",
     "use square $int in @T",
     "@T : @type",
+    "let %a = @real in @T{%a:real}",
+    "match @box with Box %a -> @T{%a:fn}",
+    "let unused = fun (%a : int) -> @int{%a:int} in @T",
+    "let ⟦(%a : positive) = ‖%a = (⟧@int⟦‖ : {v :: int | v > 0})⟧ in @T{%a:int}",
 ]
+PLACES = [
+    ("int", "@check"),
+    ("int", "if @bool then @check else @int"),
+    ("int", "async if @bool then @int else @check"),
+    ("int", "0 * @check"),
+    ("int", "fst (@int, @check)"),
+    ("int", "let unused = @check in @int"),
+    ("int", "let unused = fun (%a : int) -> @check{%a:int} in @int"),
+    ("int", "let unused = (mlet %a = flip in munit @check{%a:bool}) in @int"),
+    ("int", "(fun (_ : int) -> @int) @check"),
+    ("int", "let %a = fun (%b : int) -> @check{%b:int} in %a @int{%a:fn}"),
+    ("int", "unbox (Box (fun (%a : int) -> @check{%a:int})) @int"),
+    ("int", "match Some @check with Some _ -> @int | None -> 0"),
+    ("int", "«@check¦@int»"),
+    ("int", "«@int¦@check»"),
+    ("int", "«¦let unused = @check in »@int"),
+    ("int", "«if @bool then @check else ¦»@int"),
+    ("list", "[@int, @check]"),
+    ("list", "map (fun (%a : int) -> @check{%a:int}) @list"),
+    ("tree", "Node (Leaf @check) @tree"),
+    ("box", "Box (fun (%a : int) -> @check{%a:int})"),
+    ("box", "«Box (fun (%a : int) -> @check{%a:int})¦@box»"),
+    ("maybe", "Some (mlet %a = flip in munit (@check{%a:bool} > 0))"),
+    ("Mint", "mlet %a = flip in munit @check{%a:bool}"),
+    ("Mint", "«mlet _ = munit @check in ¦»munit @int"),
+    ("Cint", "clet %a = cunit @int in cunit @check{%a:int}"),
+]
+"""Where a `have` or an annotation may stand without the result's type depending on it."""
+
 FORKS = [
     *["«@T¦@T»"] * 3,
     "«(fun (_ : int) -> ¦»@T«) 0¦»",
@@ -127,18 +182,23 @@ STEP_FORKS = ["«clet _ = @Cint in ¦»@T", "«¦clet _ = @Cint in »@T"]
 FACTS = [
     *["$int<1> = $int<2>", "$int<1> <= $int<2>", "$int >= 0", "$int<1> > 0", "$int<2> > 0", "$bool<1> = $bool<2>"],
     *["abs ($int<1> - $int<2>) <= 1", "$bool", "length $list<1> = length $list<2>", "false", "1 > 0"],
+    *["$real >= 0", "$real<1> <= $real<2>", "$int <= $ghost"],
     *["forall (a : int). $fn<1> a = $fn<2> a", "forall (a : nat). a + $int >= 0"],
 ]
 _PIECE = re.compile(r"@(\w+)(?:\{(.*?)\})?|\$(\w+)")
 
 
 class Writer:
-    """`types(sort, scope)` gives a type to annotate with. With `forks` the two programs differ."""
+    """`types(sort, scope)` gives a type to annotate with. With `forks` the two programs differ.
 
-    def __init__(self, random, types, forks=False):
+    `check(scope)` gives the text for `@check`.
+    """
+
+    def __init__(self, random, types, forks=False, check=None):
         self.random = random
         self.types = types
         self.forks = forks
+        self.check = check
 
     def expression(self, sort, scope, depth):
         """`scope` maps names, or recursive calls written as templates, to their sorts."""
@@ -176,6 +236,8 @@ class Writer:
                 return self.types(sort, scope)
             added = dict(entry.split(":") for entry in (bound or "").split())
             inner = {name: its for name, its in scope.items() if name not in added} | added
+            if hole == "check":
+                return self.check(inner)
             return self.expression(
                 sort if hole == "T" else hole, inner, depth - (hole != "T" and random.random() < 0.5)
             )
@@ -188,9 +250,14 @@ def sides(text):
     return [re.sub("«(.*?)¦(.*?)»", group, text) for group in (r"\1", r"\2")]
 
 
+def spellings(text):
+    """The text that is checked, and the one that is run."""
+    return [re.sub("⟦(.*?)‖(.*?)⟧", group, text) for group in (r"\1", r"\2")]
+
+
 def with_library(text):
     """The text after the declarations that it needs."""
     for name, declaration in reversed(LIBRARY.items()):
-        if re.search(r"\b(tree|Leaf|Node)\b" if name == "tree" else rf"\b{name}\b", text):
+        if re.search(rf"\b({_CONSTRUCTORS.get(name, name)})\b", text):
             text = f"{declaration}\n{text}"
     return text

@@ -4,7 +4,8 @@ from random import Random
 from typing import NamedTuple
 
 from claims import Claims
-from grammar import FACTS, IMPLEMENTATIONS, SORTS, with_library
+from grammar import FACTS, IMPLEMENTATIONS, SORTS, spellings, with_library
+from written import false_check
 
 from hoare2.elaborate.loader import Loader
 from hoare2.kernel.derivation import Derivation
@@ -37,14 +38,34 @@ class Outcome(NamedTuple):
     """What running has against a verified claim. Anything here is unsoundness."""
 
 
+class Claim(NamedTuple):
+    """A text, and what running has against it."""
+
+    text: str
+    objection: tuple
+    trials: int = 0
+    doubt: str = ""
+
+
 def load(text):
-    return Loader().load_source(source_of("generated.h2", text))
+    return Loader().load_source(source_of("generated.h2", with_library(text)))
 
 
-def run(program, prover, seed, trials):
+def run(text, prover, seed, trials):
+    """Runs the text with all that it abbreviates spelled out: first against its type, then against its own checks."""
+    written, spelled_out = spellings(text)
+    try:
+        program = load(spelled_out)
+    except InputError as refusal:
+        if written == spelled_out:
+            raise
+        return Claim(text, (f"Spelled out, it is refused: {refusal}",))
     names = [name for name in IMPLEMENTATIONS if program.lookup(name)]
-    given = {program.lookup(name): phrase(program, IMPLEMENTATIONS[name]) for name in names}
-    return falsify(program.lookup("subject"), seed, given=given, attempt=prover.attempt, trials=trials)
+    subject, given = program.lookup("subject"), {program.lookup(n): phrase(program, IMPLEMENTATIONS[n]) for n in names}
+    finding = falsify(subject, seed, given=given, attempt=prover.attempt, trials=trials)
+    if finding.refuted:
+        return Claim(text, (*map(str, finding.inputs), *finding.sentences), finding.exact)
+    return Claim(text, false_check(program, subject, given, Random(seed), trials), finding.exact, finding.doubt)
 
 
 def boundary(ladders, prover):
@@ -54,10 +75,9 @@ def boundary(ladders, prover):
         texts = ladders()
         while texts:
             middle = len(texts) // 2
-            program = load(with_library(texts[middle]))
-            finding = run(program, prover, 0, _QUICK)
-            found[finding.refuted] = program, finding
-            texts = texts[middle + 1 :] if finding.refuted else texts[:middle]
+            claim = run(texts[middle], prover, 0, _QUICK)
+            found[bool(claim.objection)] = claim
+            texts = texts[middle + 1 :] if claim.objection else texts[:middle]
         if False in found:
             break
     return list(found.values())
@@ -68,10 +88,17 @@ def play(random, prover):
     claims = Claims(random)
     kind, ladders = claims.declaration()
     by_hand, seed = random.random() < 0.5, random.randrange(1 << 30)
-    return [judge(kind, *claim, prover, Random(seed) if by_hand else None) for claim in boundary(ladders, prover)]
+    return [judge(kind, claim, prover, Random(seed) if by_hand else None) for claim in boundary(ladders, prover)]
 
 
-def judge(kind, program, finding, prover, random):
+def judge(kind, claim, prover, random):
+    written, spelled_out = spellings(claim.text)
+    try:
+        program = load(written)
+    except InputError:
+        if written == spelled_out:
+            raise
+        return Outcome(kind, written, bool(claim.objection), "refused", frozenset(), False, 0)
     subject = program.lookup("subject")
 
     def start(declaration):
@@ -85,13 +112,13 @@ def judge(kind, program, finding, prover, random):
     checker = Checker(program, prover, start)
     status, objection = checker.check(subject).status, ()
     if status == "verified":
-        finding = finding if finding.refuted else run(program, prover, 1, _THOROUGH)
-        objection = (*map(str, finding.inputs), *finding.sentences) if finding.refuted else ()
-        if kind == "measure" and finding.doubt.startswith(("the limit", "the calls")):
+        claim = claim if claim.objection else run(claim.text, prover, 1, _THOROUGH)
+        objection = claim.objection
+        if kind == "measure" and claim.doubt.startswith(("the limit", "the calls")):
             objection = ("it does not terminate",)
     rules = frozenset(node.rule for _, node in checker.derivations[subject].walk() if node.rule)
-    trials = finding.exact
-    return Outcome(kind, program.source.text, finding.refuted, status, rules, bool(random), trials, objection)
+    false = bool(claim.objection)
+    return Outcome(kind, program.source.text, false, status, rules, bool(random), claim.trials, objection)
 
 
 class Hand:

@@ -26,6 +26,7 @@ def tally(outcomes, counts):
         counts["claims"] += 1
         counts["claims: " + ("refuted by running" if outcome.false else "not refuted")] += 1
         counts["claims: verified"] += verified
+        counts["claims: refused"] += outcome.status == "refused"
         counts[f"kind: {outcome.kind}"] += 1
         counts["verified with random rules"] += verified and outcome.by_hand
         counts["verified, but no input was run"] += verified and not outcome.trials

@@ -6,7 +6,7 @@ from random import Random
 import pytest
 from hypothesis import HealthCheck, Phase, given, seed, settings
 from hypothesis import strategies as st
-from judge import judge, load, play, run
+from judge import judge, play, run
 
 from hoare2.kernel.derivation import Derivation
 from hoare2.search.driver import Search
@@ -42,6 +42,13 @@ def test_no_verified_claim_is_refuted_by_running(prover):
     [
         ("plain", "let subject (b :: bool) : M[1/2] (same bool) = respond 1 b"),
         ("measure", "let rec subject (x :: int) : same int decreases x = subject x"),
+        ("checks", "let subject (x :: int) : int = let unused = fun (y : int) -> have y >= 0 in y in 0"),
+        ("checks", "let subject (x :: int) : box int = Box (fun y -> (x : positive))"),
+        ("checks", "let subject (x :: int) : list int = [(x : same int)]"),
+        ("checks", "relate subject (x :: int) : int = 0 ~ (have x<2> > 0 in 0)"),
+        ("checks", "let subject (ghost g : int) : M int = mlet b = flip in have g >= 0 in munit 0"),
+        ("checks", "let subject (x :: int) : int = ⟦x‖have x > 0 in x⟧"),
+        ("statement", "lemma subject : injective (fun ⟦(a : int)‖(a : {v : int | v > 0})⟧ -> a)"),
     ],
 )
 def test_a_checker_that_proves_anything_is_caught(prover, monkeypatch, kind, text):
@@ -51,5 +58,4 @@ def test_a_checker_that_proves_anything_is_caught(prover, monkeypatch, kind, tex
         return proof
 
     monkeypatch.setattr(Search, "auto", prove)
-    program = load(text)
-    assert deeply(lambda: judge(kind, program, run(program, prover, 0, 8), prover, None)).objection
+    assert deeply(lambda: judge(kind, run(text, prover, 0, 8), prover, None)).objection
