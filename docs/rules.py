@@ -26,6 +26,7 @@ once. Only the last two conditional draws of a sequence are followed branch by b
 GROUPS = {
     "synchronous": "Synchronous rules",
     "asynchronous": "Asynchronous rules",
+    "coupling": "Couplings",
     "reduction": "Reduction",
     "subtyping": "Subtyping",
     "logic": "Into the logic",

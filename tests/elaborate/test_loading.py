@@ -74,7 +74,7 @@ def test_the_prelude_on_demand_is_the_prelude_read_in_order():
     assert all(lazy.namespace.type(item.name.data) for item in items if isinstance(item, TypeDefinition))
     for declaration in in_order.declarations:
         found = lazy.lookup(declaration.name)
-        assert found.prelude and not found.is_statement
+        assert found.prelude and found.kind != "axiom"
         assert repr((found.claim, found.body)) == repr((declaration.claim, declaration.body))
         assert not any(used.prelude for used in declaration.uses), "it names a later item"
 

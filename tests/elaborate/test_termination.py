@@ -33,7 +33,7 @@ def test_structural(last, text):
         ON_NAT + "f n k",
         ON_NAT + "f (m + 1) k",
         ON_NAT + "f k m",
-        ON_NAT + "f (n - 1) k",
+        ON_NAT + "f (k - 1) n",
         ON_NAT + "let m = n in f m k",
         ON_NAT + "(fun m -> f m k) n",
         ON_NAT + "let g = f in g m k",

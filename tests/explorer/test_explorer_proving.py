@@ -6,7 +6,7 @@ from pathlib import Path
 from piloting import NARROW, drive, example, program
 
 DOUBLED = """\
-let double (x :: int) : int = x + x
+let double (x :: int) : {d :: int | d <> 1} = x + x
 let same_double (x : int) : same int = double x
 let grows (x : nat) : {y :: int | y >= x} = double x
 """

@@ -98,7 +98,9 @@ def test_step_through_from_manual():
 
 
 def test_debug_with_another_solver_and_a_hint():
-    path = program("let double (x :: int) : int = x + x\nlet grows (x : nat) : {y :: int | y >= x} = double x\n")
+    path = program(
+        "let double (x :: int) : {d :: int | d <> 1} = x + x\nlet grows (x : nat) : {y :: int | y >= x} = double x\n"
+    )
     with terminal(path) as user:
         user.sees("1 verified", "1 failed", "Counterexample")
         user.types("p")

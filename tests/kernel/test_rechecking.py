@@ -5,6 +5,7 @@ import pytest
 from hoare2.kernel.derivation import Attempt, Derivation, claim_seal
 from hoare2.kernel.recursion import root
 from hoare2.kernel.rule import Inapplicable
+from hoare2.logic.grades import Grade
 from hoare2.logic.sorts import BOOL, INT, NAT, NIL, REAL, arrow, ghost_of, list_of
 from hoare2.logic.terms import FALSE, LEFT, TRUE, ZERO, app, arm, con, equal, make, number, var
 from hoare2.logic.types import distribution, refine, simple
@@ -85,7 +86,7 @@ def test_a_global_is_earlier_and_in_one_run(checker, node):
     [
         ((TRUE,), "no type"),
         ((refine(K, simple(REAL), positive(K)),), "`k` cannot be read so"),
-        ((distribution(TRUE, ZERO, simple(REAL)),), "no type"),
+        ((distribution(Grade(TRUE), simple(REAL)),), "no type"),
         (("real",), "not a type"),
         ((simple(REAL), simple(REAL)), "too many"),
     ],

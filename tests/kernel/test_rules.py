@@ -26,7 +26,7 @@ val half (x : real) : same real
 val spin (n : int) : C (same int)
 val scaled (ghost k : real | k >= 0) (x :: real | abs (x<1> - x<2>) <= k) : M[k] (same real)
 val opaque (x : real) : real
-let next (x :: real) : real = x + 1
+let next (x :: real) : {y :: real | y <> x} = x + 1
 def triangle (n : nat) : nat = match n with 0 -> 0 | m + 1 -> n + triangle m
 """
 AXIOM = "axiom above (x : real) : opaque x > x\n"

@@ -151,7 +151,9 @@ def test_a_val_meets_its_axioms(refuted):
 
 
 def test_a_let_is_run_where_that_gives_a_counterexample(refuted):
-    found = refuted("let inc (x : real) : real = x + 1\nlet f (x : real) : {y :: real | y <> 777} = inc x")
+    found = refuted(
+        "let inc (x : real) : {y :: real | y > x} = x + 1\nlet f (x : real) : {y :: real | y <> 777} = inc x"
+    )
     assert found.values == {"x": "776"}
     assert found.confirmed
 

@@ -68,6 +68,19 @@ def test_a_local_function_knows_the_declaration_around_it(tmp_path):
     assert around == {"a": "outer", "c": "b", "b": "outer", "outer": None, "d": "main", "main": None}
 
 
+@pytest.mark.parametrize(
+    ("local", "statuses"),
+    [
+        ("let rec f (u : int) : %s = g in", {"f": "blocked"}),
+        ("let rec e (u : int) : int = let rec f (u : int) : %s = g in 0 in", {"e": "blocked", "f": "blocked"}),
+    ],
+)
+def test_a_local_function_is_blocked_with_the_declaration_around_it(unverified, local, statuses):
+    program = f"open int.Int in let outer : int = let g : {POSITIVE} = VALUE in {local % POSITIVE} 0 in outer"
+    assert unverified(program.replace("VALUE", "1")) == {}
+    assert unverified(program.replace("VALUE", "0")) == {**statuses, "outer": "failed"}
+
+
 def test_the_types_of_a_recursive_function_name_the_earlier_one(rejected):
     program = "let def f (x : int) : int = x + 1 in let rec f (x : int) : { r : int | r = f x } = x + %d in f"
     assert (rejected(program % 1), rejected(program % 2)) == (set(), {"f'"})

@@ -160,7 +160,7 @@ def test_facts_used_and_hidden(prover, checked):
 
 
 def test_a_let_is_unfolded_only_if_asked_or_transparent(prover, program):
-    double, it = program("let double (x :: int) : int = 2 * x\nlemma it : double 2 = 4").declarations
+    double, it = program("let double (x :: int) : {d :: int | d <> 1} = 2 * x\nlemma it : double 2 = 4").declarations
     goal = root(it)
     assert prover.attempt(goal, anything, probe=True).result == "unknown"
     unfolded = prover.attempt(goal._replace(context=goal.context._replace(unfolding=((double, 1),))), anything)

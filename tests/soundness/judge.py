@@ -10,7 +10,8 @@ from written import false_check
 from hoare2.elaborate.loader import Loader
 from hoare2.kernel.derivation import Derivation
 from hoare2.kernel.goals import Obligation, Subtyping, Typing
-from hoare2.kernel.recursion import induction_subjects, root
+from hoare2.kernel.induction import induction_subjects
+from hoare2.kernel.recursion import root
 from hoare2.kernel.reduction import LAWS
 from hoare2.kernel.rule import RULES, Inapplicable
 from hoare2.printing.printer import show_sort

@@ -12,7 +12,7 @@ from hoare2.solvers import Cancelled
 from hoare2.syntax.diagnostics import InputError
 
 HALF = """
-let half (x :: real) : real = x / 2
+let half (x :: real) : {h :: real | h = 0 <=> x = 0} = x / 2
 let near (x :: real | abs (x<1> - x<2>) <= 2) : {y :: real | abs (y<1> - y<2>) <= 1} = half x
 """
 LEMMA = """

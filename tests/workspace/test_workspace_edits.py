@@ -7,7 +7,7 @@ import pytest
 
 from hoare2.syntax.diagnostics import InputError
 
-HALF = """let half (x :: real) : real = x / 2
+HALF = """let half (x :: real) : {h :: real | h = 0 <=> x = 0} = x / 2
 let near (x :: real | abs (x<1> - x<2>) <= 2) (y :: real | y<1> = y<2>) : {r :: real | abs (r<1> - r<2>) <= 1} =
   half x + y
 """
@@ -179,3 +179,10 @@ def test_sessions_work_on_the_other_formats(opened, name, text, comment):
     desk.rewrite(text, comment + text)
     assert (desk.stale, desk.statuses) == ({}, {"twice": "verified"})
     assert desk.do("find Split").startswith("twice, line 2")
+
+
+def test_a_local_function_follows_the_proof_of_the_declaration_around_it(opened):
+    desk = opened("let outer : int = let rec f (u : int) : int = u in f 0 in outer", name="a.rlc")
+    assert desk.statuses == {"f": "verified", "outer": "verified"}
+    desk.rewrite("outer : int", "outer : {r : int | r = 1}")
+    assert desk.statuses == {"f": "blocked", "outer": "failed"}

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 from hoare2.commands.table import COMMANDS
 from hoare2.kernel.goals import Obligation
-from hoare2.kernel.recursion import induction_subjects
+from hoare2.kernel.induction import induction_subjects
 from hoare2.kernel.reduction import LAWS
 from hoare2.kernel.rule import RULES
 from hoare2.sessions.actions import HINTS

@@ -34,8 +34,8 @@ def grafted(scope: Scope, tree: Tree, template: Type, given: Mapping[str, Type])
         if type_.op == "list":
             return types.list_type(visit(type_.args[0]), type_.data)
         if type_.op == "M":
-            epsilon, delta, inner = type_.args
-            return types.distribution(specialize(epsilon, sorts), specialize(delta, sorts), visit(inner))
+            grade, inner = types.graded(type_)
+            return types.distribution(grade.mapped(lambda index: specialize(index, sorts)), visit(inner))
         if type_.op in ("C", "product"):
             parts = [visit(part) for part in type_.args]
             return types.computation(*parts) if type_.op == "C" else types.product(*parts)

@@ -5,8 +5,9 @@ from __future__ import annotations
 from hoare2.elaborate.relational import Written, read_type
 from hoare2.elaborate.scope import CODE, Build, Scope
 from hoare2.elaborate.shapes import Shape
-from hoare2.logic.terms import ZERO, Term, make
-from hoare2.logic.types import Type, is_simple, simple
+from hoare2.logic.grades import Grade
+from hoare2.logic.terms import Term, make
+from hoare2.logic.types import Type, graded, is_simple, simple
 from hoare2.syntax.diagnostics import InputError
 from hoare2.syntax.source import Span
 from hoare2.syntax.trees import Tree
@@ -31,7 +32,7 @@ def _promises(type_: Type) -> bool:
     if type_.op == "pi":
         return _promises(type_.args[0]) or _promises(type_.args[1].args[1])
     if type_.op == "M":
-        return any(index is not ZERO for index in type_.args[:2]) or _promises(type_.args[2])
+        return graded(type_)[0] != Grade() or _promises(type_.args[2])
     return type_.op in ("refine", "list") or any(map(_promises, type_.args))
 
 

@@ -38,7 +38,7 @@ def _resolve(scope: Scope, tree: Tree) -> Local | Value | str:
     elif name in scope.locals:
         return scope.locals[name]
     else:
-        found = own if own and scope.recursive and name == own.declaration.name else scope.namespace.value(name)
+        found = scope.names(name)
     if found or name in BUILT_IN:
         return found or str(name)
     known = [*scope.locals, *scope.namespace.values.names(scope.namespace.visible_values), *BUILT_IN]

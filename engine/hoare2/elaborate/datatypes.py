@@ -24,6 +24,9 @@ def declare_type(scope: Scope, item: TypeDefinition) -> None:
     constructors = item.constructors
     if body and _is_constructor(body) and body.data not in BUILT_IN_TYPES and not namespace.type(body.data):
         constructors, body = (body,), None
+    if body and body.kind == "record":
+        namespace.types.declare(name, _record(scope, item, body.args), item.name.span)
+        return
     if body:
         written = read_type(scope, body)
         scope.inference.solve()
@@ -53,10 +56,24 @@ class _With(Table[TypeName]):
         return self._datatype if name == self._datatype.name else self._others.find(name, visible)
 
 
-def _datatype(scope: Scope, item: TypeDefinition, constructors: tuple[Tree, ...]) -> Datatype:
+def _begun(scope: Scope, item: TypeDefinition) -> tuple[Datatype, Sort]:
     datatype = Datatype(item.name.data, tuple(scope.variables))
-    itself = Sort(datatype, tuple(map(Sort, datatype.variables)))
     scope.namespace = Namespace(scope.namespace.values, _With(scope.namespace.types, datatype))
+    return datatype, Sort(datatype, tuple(map(Sort, datatype.variables)))
+
+
+def _record(scope: Scope, item: TypeDefinition, fields: tuple[Tree, ...]) -> Datatype:
+    datatype, itself = _begun(scope, item)
+    distinct(field.args[0] for field in fields)
+    constructor = datatype.add(datatype.name, *(_field(scope, field.args[1], itself) for field in fields))
+    constructor.labels = tuple(field.args[0].data for field in fields)
+    if not _has_value(datatype, (True,) * len(datatype.variables)):
+        raise InputError(item.name.span, f"the type `{datatype}` has no finite value; put it in an `option` or a list")
+    return datatype
+
+
+def _datatype(scope: Scope, item: TypeDefinition, constructors: tuple[Tree, ...]) -> Datatype:
+    datatype, itself = _begun(scope, item)
     for tree in constructors:
         if not _is_constructor(tree):
             advice = "its name starts with a capital, and its fields follow side by side, as in `Node tree (list real)`"

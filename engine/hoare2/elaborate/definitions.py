@@ -7,11 +7,11 @@ from hoare2.elaborate.namespace import Global
 from hoare2.elaborate.relational import Binder, Written, function_type, read_binders, read_type
 from hoare2.elaborate.scope import CODE, DEF, LOGIC, Scope, in_both_runs
 from hoare2.elaborate.shapes import of_sort, settled
-from hoare2.elaborate.termination import recursion
-from hoare2.logic.binding import rewrite
+from hoare2.elaborate.termination import settle_recursion
+from hoare2.logic.binding import canonical, rewrite
 from hoare2.logic.sorts import BOOL, INT, Sort, arrow, ghost_of
 from hoare2.logic.terms import BARE, Declaration, Term, arm, implies, make, subterms, var
-from hoare2.logic.types import GHOST, RELATED
+from hoare2.logic.types import GHOST, RELATED, is_simple, same
 from hoare2.syntax.diagnostics import InputError
 from hoare2.syntax.source import Span
 from hoare2.syntax.trees import Definition, Tree
@@ -70,15 +70,25 @@ def definition(scope: Scope, declaration: Declaration, item: Definition) -> Glob
             declaration.body = rewrite(declaration.body, _in_its_own_run)
         declaration.right = right and _abstracted(binders, right(BARE), _sort(result, item), item.span)
         declaration.measure = measure and _abstracted(binders, measure(BARE), INT, item.span)
-        declaration.recursion = recursion(declaration) if item.recursive else None
-        declaration.transparent = item.transparent and not declaration.recursion
+        if item.recursive:
+            settle_recursion(declaration)
+        declaration.transparent = (item.transparent and not declaration.recursion) or (_promises_nothing(declaration))
         if item.measure and not declaration.recursion:
             message = f"`{declaration.name}` does not call itself, so it needs no measure"
             scope.warnings.append(InputError(item.measure.span, message))
-            declaration.measure = None
     if scope.one_run:
         _require_total(declaration, item.claim.span)
     return Global(declaration, prop, frozenset(scope.compared), frozenset(scope.ranged))
+
+
+def _promises_nothing(declaration: Declaration) -> bool:
+    """Such a function is known by its body. `same T` is no promise where every argument is equal."""
+    result, related = declaration.claim, declaration.doubled
+    if declaration.kind != "let" or result.sort.holds("M", "C"):
+        return False
+    while result.op == "pi":
+        related, result = related or result.data == RELATED, result.args[1].args[1]
+    return is_simple(result) or (not related and canonical(result) is canonical(same(result.sort)))
 
 
 def _sort(result: Written, item: Definition) -> Sort:

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from hoare2.elaborate import assertions, calls, operators
+from hoare2.elaborate import assertions, calls, operators, records
 from hoare2.elaborate.annotations import ascription
-from hoare2.elaborate.patterns import Pattern, as_pattern, assembled, structure
-from hoare2.elaborate.scope import LOGIC, Build, Form, Scope, placed
+from hoare2.elaborate.lifting import local_recursion
+from hoare2.elaborate.patterns import Pattern, as_pattern, assembled, string_literal, structure
+from hoare2.elaborate.scope import CODE, LOGIC, Build, Form, Scope, placed
 from hoare2.elaborate.shapes import GHOST_ARROW, Shape, of_sort, settled
 from hoare2.logic.binding import names
 from hoare2.logic.coverage import missing
 from hoare2.logic.patterns import irrefutable
-from hoare2.logic.sorts import BOOL
-from hoare2.logic.terms import Term, arm, if_, make, var
+from hoare2.logic.sorts import BOOL, ghost_of
+from hoare2.logic.strings import STRING
+from hoare2.logic.terms import OUTCOME, Term, arm, if_, make, var
 from hoare2.syntax.diagnostics import InputError
 from hoare2.syntax.trees import Tree, binder
 
@@ -67,6 +69,31 @@ def _function(scope: Scope, tree: Tree, wanted: Shape) -> Build:
     return build
 
 
+def _names_the_outcome(scope: Scope, head: Tree, value: Tree) -> bool:
+    """`let ghost v = result in e`, where `result` is no name in scope. Otherwise it is a local function `ghost`."""
+    if (head.kind, head.data, value.kind) != ("name", "ghost", "fun") or len(value.args) != 2:
+        return False
+    name, result = value.args
+    written = name.kind == result.kind == "name" and result.data == "result" != name.data
+    return written and "result" not in scope.locals and not scope.names("result")
+
+
+def _outcome(scope: Scope, tree: Tree, wanted: Shape) -> Build:
+    (name, result), outcome = tree.args[1].args, Shape()
+    if scope.mode != CODE:
+        raise InputError(tree.span, "`let ghost v = result` belongs in a `let` or a `relate`")
+    scope.inference.unify(Shape("M", outcome), wanted, tree.span, "`let ghost v = result`")
+    with scope.nested():
+        pattern = Pattern(scope, name, outcome, ghost=True)
+        body = scope.check(tree.args[2], wanted)
+
+    def build(side: int) -> Term:
+        value = make("ghost", (), ghost_of(settled(outcome, tree.span)), OUTCOME, result.span)
+        return make("let", (value, pattern.arm(side, body(side))), settled(wanted, tree.span), None, tree.span)
+
+    return build
+
+
 def _binding(scope: Scope, tree: Tree, wanted: Shape) -> Build:
     head, value, rest = as_pattern(tree.args[0]), *tree.args[1:]
     bound = source = Shape()
@@ -74,6 +101,8 @@ def _binding(scope: Scope, tree: Tree, wanted: Shape) -> Build:
         monad = tree.kind[0].upper()
         source = Shape(monad, bound)
         scope.inference.unify(Shape(monad, Shape()), wanted, tree.span, f"this `{tree.kind}`")
+    elif _names_the_outcome(scope, head, value):
+        return _outcome(scope, tree, wanted)
     elif head.kind == "as":
         head, value = head.args[0], Tree("as", value.span, (value, head.args[1]))
     first = scope.check(value, source)
@@ -132,6 +161,9 @@ FORMS: dict[str, Form] = {
     **operators.FORMS,
     **calls.FORMS,
     **assertions.FORMS,
+    **records.FORMS,
+    "let rec": local_recursion,
+    "string": lambda scope, tree, wanted: scope.flow(tree, of_sort(STRING), wanted, string_literal(tree)),
     **dict.fromkeys(("tuple", "list", "::"), _data),
     **dict.fromkeys(("let", "mlet", "clet"), _binding),
     **dict.fromkeys(("munit", "cunit"), _unit),

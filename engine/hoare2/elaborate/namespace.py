@@ -69,6 +69,10 @@ class Table(Generic[Meaning]):
         yield from list(self._entries)[:visible]
         yield from self.prelude.names()
 
+    def own(self, visible: int | None = None) -> list[Meaning]:
+        """Those of the file and its imports, in order."""
+        return [meaning for _, meaning, _ in self._entries.values()][:visible]
+
     def require_new(self, name: str, span: Span, advice: str = "choose another name") -> None:
         if name in self._entries:
             first = self._entries[name][2]

@@ -6,12 +6,14 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from hoare2.elaborate.annotations import ascribed, read_annotation
+from hoare2.elaborate.labels import fields_of
 from hoare2.elaborate.relational import distinct
 from hoare2.elaborate.scope import CODE, LOGIC, Build, Local, Scope, placed, storable
 from hoare2.elaborate.shapes import Shape, of_sort, settled, tuple_shape, unknown_number
 from hoare2.logic.coverage import missing
 from hoare2.logic.patterns import irrefutable
 from hoare2.logic.sorts import BOOL, CONS, INT, LIST, NAT, NIL, NUMBERS, REAL, Constructor
+from hoare2.logic.strings import STRING, string
 from hoare2.logic.terms import Term, arm, instances, make, number, var
 from hoare2.logic.types import is_simple, meaning
 from hoare2.syntax.diagnostics import InputError, counted, suggestion
@@ -71,6 +73,8 @@ class Pattern:
             "app": lambda tree, shape: self._constructed(tree, shape, tree.args[0], tree.args[1:]),
             "as": self._annotated,
             "+": self._successor,
+            "string": self._string,
+            "record": self._record,
             **dict.fromkeys(("number", "neg", "bool"), self._literal),
             **dict.fromkeys(("tuple", "list", "::"), self._structure),
         }.get(tree.kind)
@@ -126,6 +130,24 @@ class Pattern:
 
         return build
 
+    def _string(self, tree: Tree, shape: Shape) -> Build:
+        self._scope.inference.unify(of_sort(STRING), shape, tree.span, _SUBJECT)
+        return string_literal(tree)
+
+    def _record(self, tree: Tree, shape: Shape) -> Build:
+        shapes = fields_of(self._scope, [field.args[0] for field in tree.args], shape, whole=False)
+        given = {f.args[0].data: self._read(f.args[1], own) for f, own in zip(tree.args, shapes, strict=True)}
+        stem = self._scope.reserve("_")
+
+        def build(side: int) -> Term:
+            sort = settled(shape, tree.span)
+            record = sort.constructors[0]
+            fields = zip(record.labels, record.fields_at(sort), strict=True)
+            parts = [given[label](side) if label in given else var(f"{stem}_{label}", own) for label, own in fields]
+            return make("con", tuple(parts), sort, record, placed(tree.span, side))
+
+        return build
+
     def _successor(self, tree: Tree, shape: Shape) -> Build:
         name, step = tree.args
         if step.kind != "number" or not isinstance(step.data, int) or not step.data:
@@ -161,6 +183,14 @@ class Pattern:
             return whole
 
         return build
+
+
+def string_literal(tree: Tree) -> Build:
+    try:
+        term = string(tree.data)
+    except ValueError:
+        raise InputError(tree.span, "this string holds something that is no character") from None
+    return lambda side: term.at(placed(tree.span, side))
 
 
 def constructed(constructor: Constructor, shape: Shape, span: Span, fields: list[Build]) -> Build:

@@ -11,13 +11,14 @@ from functools import partial
 from hoare2.elaborate.namespace import Meaning, Namespace, Table, TypeName, Value
 from hoare2.elaborate.numbers import EXTENDED_TYPE, FINITE, INFINITE
 from hoare2.elaborate.program import Program
+from hoare2.logic.strings import STRING_TYPE
 from hoare2.syntax.decoding import read_source
 from hoare2.syntax.parser import parse_file
 from hoare2.syntax.source import Span
 from hoare2.syntax.trees import Import
 
 PATH = os.path.join(os.path.dirname(os.path.dirname(__file__)), "prelude.h2")
-_ITEM = re.compile(r"^(type|def|val|let)(?: rec)? (\w+)", re.MULTILINE)
+_ITEM = re.compile(r"^(type|def|val|let|lemma)(?: rec)? (\w+)", re.MULTILINE)
 _READING = RLock()
 
 
@@ -54,10 +55,11 @@ def _index() -> Namespace:
             capitalized = [word for word in span.text.partition("\n")[0].split() if word[0].isupper()]
             values.readers.update(dict.fromkeys(capitalized, partial(read, span)))
     types.readers["extended"] = partial(types.declare, "extended", EXTENDED_TYPE, top)
+    types.readers["string"] = partial(types.declare, "string", STRING_TYPE, top)
     for name, constructor in (("Finite", FINITE), ("Infinite", INFINITE), ("∞", INFINITE)):
         values.readers[name] = partial(values.declare, name, constructor, top)
     return program.namespace
 
 
 PRELUDE = _index()
-"""All programs of a process share its declarations. It has no parameter, axiom or lemma."""
+"""All programs of a process share it. It has no parameter or axiom, and its lemmas apply only by `use`."""

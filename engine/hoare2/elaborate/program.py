@@ -60,7 +60,8 @@ class Program:
                         self._enter(definitions.parameter(self._scope(), self._begin("param", name, tree.span), single))
             else:
                 read = definitions.statement if item.kind in ("lemma", "axiom") else definitions.definition
-                self._enter(read(self._scope(), self._begin(item.kind, item.name, item.span), item))
+                scope = self._scope()
+                self._enter(read(scope, self._begin(item.kind, item.name, item.span), item), scope.lifted)
         return self.declarations[before:]
 
     def include(self, other: Program, span: Span) -> None:
@@ -77,13 +78,13 @@ class Program:
 
     def lookup(self, name: str, at: Declaration | None = None) -> Declaration | None:
         """What the name means in the proof of `at`, which can name itself; by default, at the end of the file."""
-        found = self._view(at).value(name)
+        found = next((Global(local) for local in _locals(at) if local.name == name), None) or self._view(at).value(name)
         return found.declaration if isinstance(found, Global) else None
 
     def names(self, at: Declaration | None = None) -> list[str]:
         """Every declaration, constructor and built-in function that can be named there."""
         view = self._view(at)
-        return list(dict.fromkeys((*view.values.names(view.visible_values), *BUILT_IN)))
+        return list(dict.fromkeys((*(d.name for d in _locals(at)), *view.values.names(view.visible_values), *BUILT_IN)))
 
     def assertion(self, text: str, at: Declaration | None = None, variables: Variables = _NONE) -> Term:
         """A formula of the logic: a bare name is read in each run."""
@@ -138,36 +139,48 @@ class Program:
         if kind in _BACKGROUND and len(self._background) >= limits.STATEMENTS:
             raise limits.exceeded(name.span, f"there are more than {limits.STATEMENTS:,} parameters, axioms and lemmas")
         declaration = Declaration(kind, name.data, span, self.namespace.is_prelude)
-        declaration.background = self._background
+        declaration.library = lambda name: self.namespace.prelude(name).reference()
+        declaration.background = () if declaration.prelude else self._background
         return declaration
 
-    def _enter(self, found: Global) -> None:
+    def _enter(self, found: Global, lifted: Sequence[Declaration] = ()) -> None:
+        """A local function is listed only if it has something of its own to prove: that its measure drops."""
         declaration = found.declaration
-        try:
-            recheck.declaration(declaration)
-        except recheck.IllFormed as fault:
-            raise InputError(declaration.span, f"`{declaration.name}` is not well formed: {fault}") from None
+        for each in (*lifted, declaration):
+            try:
+                recheck.declaration(each)
+            except recheck.IllFormed as fault:
+                raise InputError(each.span, f"`{each.name}` is not well formed: {fault}") from None
         self.namespace.values.declare(declaration.name, found, declaration.span)
-        self.declarations.append(declaration)
-        self.everything.append(declaration)
-        self._views[declaration] = self.namespace.frozen()
+        for each in (*(local for local in lifted if local.measure), declaration):
+            self.declarations.append(each)
+            self.everything.append(each)
+            self._views[each] = self.namespace.frozen()
         if declaration.kind in _BACKGROUND:
             self._background += (declaration,)
 
     def _view(self, at: Declaration | None) -> Namespace:
         if at is None:
             return self.namespace
-        return self.namespace.extended() if at.prelude else self._views[at]
+        return self.namespace.extended() if at.prelude else self._views[at.lifted_from or at]
 
     @contextmanager
     def _phrase(self, text: str, at: Declaration | None, variables: Variables) -> Iterator[tuple[Scope, Source]]:
         scope, source = Scope(self._view(at), FORMS, []), source_of("<input>", text)
-        scope.variables = list(at.variables) if at else []
+        scope.variables, scope.lifted = list(at.variables) if at else [], _locals(at)
         scope.variables_from = "only those of the declaration are"
         for name, sort in variables.items():
             scope.bind(name, Local(scope.reserve(name), of_sort(sort)))
         with _within_the_stack(Span(source, 0, len(source.text))):
             yield scope, source
+
+
+def _locals(declaration: Declaration | None) -> list[Declaration]:
+    """The local `let rec`s that are written in it."""
+    found = [declaration] if declaration else []
+    for each in found:
+        found += [other for other in each.uses if other.lifted_from is declaration and other not in found]
+    return found[1:]
 
 
 @contextmanager

@@ -11,6 +11,7 @@ from hoare2.elaborate.scope import LOGIC, Local, Scope, in_both_runs, storable
 from hoare2.elaborate.shapes import GHOST_ARROW, Shape, of_sort, of_type, settled, tuple_shape, variables_in
 from hoare2.logic import types
 from hoare2.logic.binding import fresh, names
+from hoare2.logic.grades import BOTH, WORDS, ZCDP, Grade
 from hoare2.logic.sorts import BOOL, LIST, REAL, Datatype, Sort, list_of
 from hoare2.logic.terms import LEFT, ZERO, var
 from hoare2.logic.types import GHOST, RELATED, Type, is_simple, simple
@@ -145,13 +146,19 @@ def _product(scope: Scope, tree: Tree) -> Written:
 def _distribution(scope: Scope, tree: Tree) -> Written:
     if tree.args[1:]:
         scope.both_runs(tree.span, "the indices of `M`")
+    if tree.kind == "M" and tree.data not in (BOTH, *WORDS):
+        advice = suggestion(tree.data, WORDS) or "; they are `oneway`, `otherway` and `zcdp`"
+        raise InputError(tree.span, f"`{tree.data}` is no kind of grade{advice}")
+    if tree.data == ZCDP and tree.args[2:]:
+        raise InputError(tree.args[1].span, "`zcdp` has one index, ρ, and no δ")
     indices = [scope.check(index, of_sort(REAL)) for index in tree.args[:-1]]
     inner = read_type(scope, tree.args[-1])
 
     def build() -> Type:
         epsilon, delta = [*(index(LEFT) for index in indices), ZERO, ZERO][:2]
-        type_ = types.distribution(epsilon, delta, inner.build())
-        return _collapsed(type_, inner.build()) if epsilon is delta is ZERO else type_
+        grade = Grade(epsilon, delta, tree.data if tree.kind == "M" else BOTH)
+        type_ = types.distribution(grade, inner.build())
+        return _collapsed(type_, inner.build()) if grade == Grade() else type_
 
     return Written(Shape("M", inner.shape), build)
 
@@ -174,6 +181,11 @@ def _hole(scope: Scope, tree: Tree) -> Written:
         return simple(settled(shape, tree.span))
 
     return Written(shape, build)
+
+
+def _unnamed_record(_: Scope, tree: Tree) -> Written:
+    advice = "a record's type needs a name, as in `type row = { age : int }`"
+    raise InputError(tree.span, f"a refinement is written `{{x :: real | x > 0}}`, and {advice}")
 
 
 def _named(scope: Scope, tree: Tree) -> Written:
@@ -272,4 +284,5 @@ _TYPES: dict[str, Callable[[Scope, Tree], Written]] = {
     "pi": _pi,
     "refine": lambda scope, tree: _refinement(scope, tree).domain,
     "M": _distribution,
+    "record": _unnamed_record,
 }

@@ -12,11 +12,11 @@ from contextlib import contextmanager
 from itertools import chain, zip_longest
 from typing import NamedTuple, TypeAlias
 
-from hoare2.elaborate.namespace import Global, Namespace
+from hoare2.elaborate.namespace import Global, Namespace, Value
 from hoare2.elaborate.numbers import convert
 from hoare2.elaborate.shapes import GHOST_ARROW, Inference, Shape, settled
 from hoare2.logic.sorts import Sort
-from hoare2.logic.terms import LEFT, RIGHT, TRUE, Term, conjoin, conjuncts
+from hoare2.logic.terms import LEFT, RIGHT, TRUE, Declaration, Term, conjoin, conjuncts
 from hoare2.syntax import limits
 from hoare2.syntax.diagnostics import InputError
 from hoare2.syntax.source import Span
@@ -67,6 +67,8 @@ class Scope:
         self.compared: set[str] = set()
         self.ranged: set[str] = set()
         """The type variables that a quantifier ranges over, or that `~` relates by."""
+        self.lifted: list[Declaration] = []
+        """The local `let rec`s: those built so far, or those of the declaration that a typed phrase is about."""
         self._forms = forms
         self._taken: set[str] = set()
         self._namesakes: dict[str, int] = {}
@@ -77,6 +79,13 @@ class Scope:
         if len(self._taken) > limits.VARIABLES:
             raise limits.exceeded(tree.span, f"more than {limits.VARIABLES:,} variables are in scope here")
         return self._forms[tree.kind](self, tree, wanted)
+
+    def names(self, name: str) -> Value | None:
+        """What a name that is no variable stands for."""
+        if self.own and self.recursive and name == self.own.declaration.name:
+            return self.own
+        local = next((Global(declaration) for declaration in self.lifted if declaration.name == name), None)
+        return local or self.namespace.value(name)
 
     def logic(self, tree: Tree, wanted: Shape) -> Build:
         with self.nested(LOGIC):

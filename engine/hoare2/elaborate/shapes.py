@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
 from hoare2.elaborate.numbers import LADDER
@@ -154,6 +154,11 @@ class Inference:
         self._numeric: list[Flow] = []
         self._undecided: list[Flow] = []
         self._ready: list[Flow] = []
+        self._postponed: list[tuple[Shape, Callable[[], None]]] = []
+
+    def postpone(self, shape: Shape, choose: Callable[[], None]) -> None:
+        """A choice that is best made once the shape is known."""
+        self._postponed.append((shape, choose))
 
     def flow(self, actual: Shape, wanted: Shape, span: Span) -> None:
         self._ready.append(Flow(actual, wanted, span))
@@ -165,6 +170,11 @@ class Inference:
         self._run()
 
     def solve(self) -> None:
+        while self._postponed:
+            known = [entry for entry in self._postponed if entry[0].root.head] or self._postponed[:1]
+            self._postponed = [entry for entry in self._postponed if entry not in known]
+            for _, choose in known:
+                choose()
         for flow in self._undecided:
             if flow.actual.root.rung is None:
                 self.unify(*flow)

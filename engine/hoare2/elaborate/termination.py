@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from itertools import count
 from typing import NamedTuple, TypeAlias
 
+from hoare2.elaborate.counting import counting_measure
 from hoare2.logic.binding import bound, project
 from hoare2.logic.positions import HINTS
 from hoare2.logic.promises import parameters
@@ -32,8 +33,14 @@ class _Call(NamedTuple):
     changes: dict[int, bool]
 
 
-def recursion(declaration: Declaration) -> str | None:
-    """How the declaration's recursion is justified."""
+def settle_recursion(declaration: Declaration) -> None:
+    """Fill in how its recursion is justified; a count gets its measure, which the kernel then checks."""
+    declaration.recursion = _justification(declaration)
+    if not declaration.recursion:
+        declaration.measure = None
+
+
+def _justification(declaration: Declaration) -> str | None:
     calls = _Calls(declaration).found
     if not calls:
         return None
@@ -50,6 +57,9 @@ def recursion(declaration: Declaration) -> str | None:
         return "structural"
     if declaration.kind == "let" and _may_diverge(declaration):
         return "partial"
+    if measure := counting_measure(declaration, [call.term for call in calls]):
+        declaration.measure = measure
+        return "measure"
     culprit = next((call for call in stuck if not any(call.changes.values())), stuck[0]).term
     advice = "pass a part of an argument that a pattern took apart, or give a measure with `decreases`"
     if declaration.kind == "let":

@@ -19,8 +19,10 @@ from hoare2.encoding.quantifiers import ASSERTED, DENIED, natively, prenex, surv
 from hoare2.encoding.sequents import GOAL, Source
 from hoare2.kernel.goals import Context
 from hoare2.logic.binding import names
+from hoare2.logic.outcomes import expectation_as_sum
 from hoare2.logic.sorts import NAT, NUMBERS, REAL
 from hoare2.logic.terms import (
+    LEFT,
     TRUE,
     Declaration,
     Reference,
@@ -43,6 +45,7 @@ _MOST_UNFOLDINGS = 600
 _MOST_INSTANCES = 600
 _MOST_STATEMENTS = 200
 _MOST_NUMBERS = 60
+_MOST_FUNCTION_VALUES = 16
 _FAR = 10**6
 
 
@@ -65,6 +68,7 @@ class Theory:
         self._universals: dict[Term, Source | None] = {}
         """Each with the source of its truth; None if it may as well be false."""
         self._functions: list[Term] = []
+        self._numbers: list[Term] = []
         self._expectations: list[Term] = []
         """The atoms `integrable m f` that have yet to get their laws."""
         self._witnesses = self._unfoldings = self._instances = 0
@@ -126,7 +130,7 @@ class Theory:
                 if function.kind == "let" and function not in self._asked:
                     self._asked[function] = 1
                     functions += function.uses
-            for number in _numbers([*self.assertions, *self._universals]):
+            for number in _in_sight([*self.assertions, *self._universals]):
                 for weight in (_FAR, -_FAR):
                     self.add(compare("<=", linear([(weight, number)], REAL), limit), self._depth)
         for atom in atoms:
@@ -227,10 +231,24 @@ class Theory:
             self._follow(power_laws(atom), level, self._depth)
         elif atom.op == "holds" and atom.args[0].op == "list":
             self._follow(list_laws(atom, self._normal), level, self._depth)
+        elif primitive(atom) in ("sqrt", "log", "exp") and atom.op == "app":
+            self._number(atom, level)
+        elif primitive(atom) in ("expect", "expect_scaled", "mean") and (total := expectation_as_sum(atom, LEFT)):
+            self.add(same(atom, self._normal(total)), level, atom.args[0].data.declaration)
         elif primitive(atom) == "integrable" and len(atom.args) == 3:
             self._expectations.append(atom)
         elif (head := spine(atom)[0]).op == "global":
             self._call(atom, head.data.declaration, level)
+
+    def _number(self, call: Term, level: int) -> None:
+        from hoare2.encoding.transcendental import joint_laws, own_laws
+
+        function = call.args[0].data.declaration
+        if self._may_use(function) and len(self._numbers) < _MOST_FUNCTION_VALUES:
+            joint = (law for other in self._numbers for law in joint_laws(call, other, self._depth > 2))
+            for law in (*own_laws(call), *joint):
+                self.add(law, level, function)
+            self._numbers.append(call)
 
     def _deny(self, atom: Term, level: int) -> None:
         """If a universal formula or an equation of functions is false, a fresh witness shows it."""
@@ -270,7 +288,7 @@ class Theory:
                 self.add(formula, level + (not free), source)
 
 
-def _numbers(formulas: list[Term]) -> list[Term]:
+def _in_sight(formulas: list[Term]) -> list[Term]:
     """The numbers, other than sums and choices, that the formulas name outside the reach of their binders."""
     found: list[Term] = []
     pending = [(formula, frozenset[str]()) for formula in formulas]

@@ -1,5 +1,16 @@
 """Goals, rules and derivations: the only code that can establish a judgment."""
 
-from hoare2.kernel import asynchronous, hints, recursion, reduction, subtyping, synchronous
-
-__all__ = ["asynchronous", "hints", "recursion", "reduction", "subtyping", "synchronous"]
+# ruff: noqa: F401 (importing a module registers its rules)
+from hoare2.kernel import (
+    asynchronous,
+    couplings,
+    events,
+    hints,
+    induction,
+    monadic,
+    recursion,
+    reduction,
+    retyping,
+    subtyping,
+    synchronous,
+)

@@ -6,8 +6,9 @@ from hoare2.kernel.arms import alike, arm_label, bind_pattern, enter_both, enter
 from hoare2.kernel.calls import conversions, shared_call, type_of
 from hoare2.kernel.checks import alone, inside
 from hoare2.kernel.goals import Context, Typing
+from hoare2.kernel.monadic import as_bind
 from hoare2.kernel.rule import Premises, require, rule, typing
-from hoare2.kernel.synchronous import as_bind, both, expected, nothing_nested
+from hoare2.kernel.synchronous import both, expected, nothing_nested
 from hoare2.logic.binding import avoiding
 from hoare2.logic.terms import LEFT, RIGHT, TRUE, Term
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import NamedTuple
 
 from hoare2.kernel.goals import Context, Typing
@@ -10,7 +11,7 @@ from hoare2.logic.binding import fresh, given, names, project
 from hoare2.logic.declarations import claim_of
 from hoare2.logic.positions import BLOCKS, HINTS, Path, replace, sites, strict
 from hoare2.logic.sorts import BOOL, NAT
-from hoare2.logic.terms import LEFT, RUNS, Term, arm, at_most, conjoin, make, number, spine, subterms, var
+from hoare2.logic.terms import LEFT, RUNS, Declaration, Term, arm, at_most, conjoin, make, number, spine, subterms, var
 from hoare2.logic.types import EQUAL, GHOST, Type, guarded, is_simple, meaning, pi, product, shape, simple
 from hoare2.syntax.source import Span
 
@@ -41,9 +42,26 @@ def type_of(context: Context, left: Term, right: Term) -> Type | None:
         return product(*parts) if 0 < len(parts) == len(left.args) else None
     if left.op == "field" and (whole := type_of(context, left.args[0], right.args[0])):
         return shape(whole).args[left.data[1]] if shape(whole).op == "product" else simple(left.sort)
-    if left.op != "global":
+    if left.op != "global" or unchecked(left):
         return None
     return _domains(claim_of(left.data)) if left.data.declaration.kind == "def" else claim_of(left.data)
+
+
+def unchecked(term: Term) -> bool:
+    """Whether it is or calls a local `let rec` in which something is written to be checked. Retype does that."""
+    head = spine(term)[0]
+    return head.op == "global" and head.data.declaration.lifted_from is not None and _has_checks(head.data.declaration)
+
+
+@lru_cache(maxsize=1 << 8)
+def _has_checks(local: Declaration) -> bool:
+    assert local.body
+    parts = list(subterms(local.body))
+    heads = [part.args[0] for part in parts if part.op == "app" and part.args[0].op != "global"]
+    names_ = (other.reference() for other in local.uses if not other.is_statement)
+    types = [type_of(Context(local), name, name) for name in names_]
+    written = any(part.op in ("nat", "as", *HINTS) for part in parts)
+    return local.kind == "let" and bool(heads or written or not all(type_ and is_simple(type_) for type_ in types))
 
 
 def _domains(claim: Type) -> Type:
@@ -125,14 +143,14 @@ def busy(context: Context, term: Term) -> bool:
             type_ = type_of(context, part.args[0], part.args[0])
             if type_ is None or not is_simple(shape(type_)):
                 return True
-        elif part.op in ("nat", "as", *HINTS):
+        elif part.op in ("nat", "as", *HINTS) or unchecked(part):
             return True
     return False
 
 
-def _nested(context: Context, program: Term) -> dict[Path, tuple[object, Term]]:
+def _nested(context: Context, program: Term, outermost: bool) -> dict[Path, tuple[object, Term]]:
     """The subterms to name before the program's own head is looked at, each with a key to pair it by."""
-    own = [(), (0,)] if program.op in ("let", "mlet", "clet") else [()]
+    own = [] if outermost else [(), (0,)] if program.op in ("let", "mlet", "clet") else [()]
     return {
         path: ((term.args[0].data, len(term.args)) if term.op == "app" else term.op, term)
         for path, term in strict(program)
@@ -145,16 +163,26 @@ def _nested(context: Context, program: Term) -> dict[Path, tuple[object, Term]]:
     }
 
 
-def named(goal: Typing) -> tuple[Term, Term] | None:
-    """Both programs with their first common nested call named: `f (g x)` is `let g' = g x in f g'`."""
-    lefts = _nested(goal.context, goal.left)
-    rights = lefts if goal.right is goal.left or not lefts else _nested(goal.context, goal.right)
+def named(goal: Typing, outermost: bool = False) -> tuple[Term, Term] | None:
+    """Both programs with their first common nested call named: `f (g x)` is `let g' = g x in f g'`.
+
+    With `outermost`, it may be the whole of one program, or the value of its `let`, if it is nested in the other.
+    """
+    lefts = _nested(goal.context, goal.left, outermost)
+    rights = lefts if goal.right is goal.left or not lefts else _nested(goal.context, goal.right, outermost)
     for path, (key, value) in lefts.items():
         for other_path, (other_key, other) in rights.items():
-            if key == other_key and value.sort == other.sort:
+            unlike = value.op == "app" and not value.sort.holds("M", "C") and (path or other_path)
+            if key == other_key and value.sort == other.sort and (unlike or not outermost):
                 name = fresh(name_of(spine(value)[0]) + "'", goal.context.variables)
                 return _name(goal.left, path, value, name), _name(goal.right, other_path, other, name)
     return None
+
+
+def to_bind(goal: Typing) -> tuple[Term, Term]:
+    """The two programs as Let reads them. Where the runs have parted, a call that both make is still one call."""
+    parted = goal.left is not goal.right and not goal.left.op == goal.right.op == "let"
+    return named(goal) or (parted and named(goal, outermost=True)) or (goal.left, goal.right)
 
 
 def _name(program: Term, path: Path, value: Term, name: str) -> Term:

@@ -7,12 +7,28 @@ from __future__ import annotations
 
 from itertools import zip_longest
 
-from hoare2.kernel.calls import busy, shared_call
+from hoare2.kernel.calls import busy, shared_call, unchecked
 from hoare2.kernel.goals import Context, Typing
 from hoare2.kernel.rule import Premises, obligation, typing
-from hoare2.logic.binding import project, substitute
+from hoare2.logic.binding import avoiding, inlined, names, project, rewrite, substitute
+from hoare2.logic.declarations import code_of
 from hoare2.logic.positions import BLOCKS, DELAYED, sites
-from hoare2.logic.terms import BARE, LEFT, RIGHT, TRUE, Term, Variable, arm, conjoin, implies, make, subterms, var
+from hoare2.logic.terms import (
+    BARE,
+    LEFT,
+    RIGHT,
+    TRUE,
+    Term,
+    Variable,
+    app,
+    arm,
+    conjoin,
+    implies,
+    make,
+    spine,
+    subterms,
+    var,
+)
 from hoare2.logic.types import meaning, simple
 
 _ELSEWHERE = "the other run"
@@ -24,7 +40,7 @@ def inside(goal: Typing, left: Term | None, right: Term | None) -> Premises:
     if not any(term and busy(context, term) for term in (left, right)):
         return []
     if left and right and left.op == right.op and left.sort == right.sort and not left.sort.holds("C"):
-        if left.op in (*BLOCKS, *DELAYED, "as") or shared_call(context, left, right):
+        if left.op in (*BLOCKS, *DELAYED, "as") or shared_call(context, left, right) or unchecked(left):
             return [typing(goal, context, left, right, "inside", type=simple(left.sort), role="this part")]
         if left.op != "ghost" and len(left.args) == len(right.args):
             return among(goal, left.args, right.args)
@@ -38,7 +54,7 @@ def among(goal: Typing, lefts: tuple[Term, ...], rights: tuple[Term, ...]) -> Pr
 def alone(goal: Typing, term: Term, side: int) -> Premises:
     """Each `have` and annotation that one run reaches by itself, as far as it speaks of that run."""
     premises: Premises = []
-    for site, there in sites(term, lambda part: part.op in ("have", "as"), goal.context.variables):
+    for site, there in sites(_spelled_out(term, side), lambda part: part.op in ("have", "as"), goal.context.variables):
         formula = site.args[0]
         if site.op == "as":
             values = project(formula, side), var(_ELSEWHERE, formula.sort)
@@ -50,6 +66,22 @@ def alone(goal: Typing, term: Term, side: int) -> Premises:
         formula = project(there(substitute(formula, own)), side)
         premises += obligation(goal.context, formula, site.span or goal.span, "written", why)
     return premises
+
+
+def _spelled_out(term: Term, side: int, within: tuple[object, ...] = ()) -> Term:
+    """With the body of each local `let rec` in its place, once."""
+
+    def change(part: Term) -> Term:
+        head, *arguments = spine(part)
+        if not unchecked(part) or head.data.declaration in within or len(arguments) < head.data.declaration.captures:
+            return part
+        count, code = head.data.declaration.captures, code_of(head.data, side) or head
+        for captured in arguments[:count]:
+            x, code = avoiding(code.args[0], names(*arguments)).args
+            code = inlined(x, captured.args[0] if captured.op == "ghost" else captured, code)
+        return app(_spelled_out(code, side, (*within, head.data.declaration)), *arguments[count:])
+
+    return rewrite(term, change) if any(map(unchecked, subterms(term))) else term
 
 
 def of_one_run(context: Context, formula: Term, side: int) -> Term:

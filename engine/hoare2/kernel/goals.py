@@ -7,6 +7,8 @@ from types import MappingProxyType
 from typing import NamedTuple, TypeAlias
 
 from hoare2.logic.binding import project, substitute
+from hoare2.logic.grades import Grade
+from hoare2.logic.promises import parameters
 from hoare2.logic.sorts import Sort
 from hoare2.logic.terms import LEFT, RIGHT, TRUE, Declaration, Term, conjuncts, instances
 from hoare2.logic.types import Type, meaning
@@ -27,13 +29,31 @@ class Fact(NamedTuple):
 
 
 class Draw(NamedTuple):
-    """A line of the privacy ledger. `cost` and `left` are (ε, δ), and `left` is shown not negative."""
+    """A line of the privacy ledger. What is `left` is shown not negative. A coupling has a `shift`, in its `case`."""
 
     pattern: Term
     span: Span
-    budget: tuple[Term, Term]
-    cost: tuple[Term, Term]
-    left: tuple[Term, Term]
+    budget: Grade
+    cost: Grade
+    left: Grade
+    shift: Term | None = None
+    case: Term = TRUE
+
+
+class Recursion(NamedTuple):
+    """The function that is being proved by induction: `name` has `type` at its recursive calls, and nowhere else.
+
+    `code` is its program in each run. `own` are its parameters, as far as Abs has taken them.
+    """
+
+    name: Term
+    type: Type
+    code: tuple[Term, Term]
+    own: tuple[Term, ...] = ()
+
+    @property
+    def opened(self) -> bool:
+        return len(self.own) == len(parameters(self.code[0]))
 
 
 class Context(NamedTuple):
@@ -46,6 +66,7 @@ class Context(NamedTuple):
     hidden: frozenset[str] = frozenset()
     unfolding: tuple[tuple[Declaration, int], ...] = ()
     ledger: tuple[Draw, ...] = ()
+    recursion: Recursion | None = None
 
     @property
     def sorts(self) -> dict[str, Sort]:
@@ -134,4 +155,5 @@ class Obligation(NamedTuple):
 
 Goal: TypeAlias = Typing | Subtyping | Obligation
 ASSUMED = "assumed"
+FOUND = "a lemma"
 SAME_BRANCH = "both runs, one branch"

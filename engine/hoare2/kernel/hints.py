@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from hoare2.kernel.calls import busy, conversions, shared_call
+from hoare2.kernel.calls import busy, conversions, shared_call, unchecked
 from hoare2.kernel.checks import inside, of_one_run
-from hoare2.kernel.goals import ASSUMED, Context, Goal, Obligation, Subtyping, Typing
+from hoare2.kernel.goals import ASSUMED, FOUND, Context, Goal, Obligation, Subtyping, Typing
 from hoare2.kernel.recursion import LOGIC
 from hoare2.kernel.rule import ASSERTION, LEMMA, TERMS, Inapplicable, Premises, obligation, require, rule, typing
 from hoare2.kernel.synchronous import nothing_nested
-from hoare2.logic.binding import applied, project
+from hoare2.logic.binding import applied, names, project
 from hoare2.logic.positions import BLOCKS, DELAYED
 from hoare2.logic.promises import statement
+from hoare2.logic.sorts import NUMBERS
 from hoare2.logic.terms import FALSE, LEFT, RIGHT, RUNS, Declaration, Term, conjuncts, negate
 from hoare2.logic.types import meaning
 
@@ -29,6 +30,7 @@ def pure(goal: Typing) -> Premises:
     context, left, right = goal.context, goal.left, goal.right
     nothing_nested(goal)
     require(not shared_call(context, left, right), "both runs make this call; App checks its arguments")
+    require(not (unchecked(left) and left.op == right.op), "a local `let rec` is checked by Retype")
     for program in (left, right):
         inner = program.op in (*BLOCKS, "as") or (left.op in DELAYED and right.op in DELAYED)
         require(
@@ -95,6 +97,37 @@ def have(goal: Goal, formula: Term | None = None) -> Premises:
     return _cut(goal, "have", formula, "have", "`have` asks for this to be proved before it is used")
 
 
+@rule("Lemma", HINT, *_ANY, takes=(ASSERTION,))
+def found(goal: Goal, formula: Term | None = None) -> Premises:
+    """Prove a general fact apart, knowing only what is known of its own variables, then use it.
+    The lemmas that search finds enter so.
+
+    G' ⊨ φ, where G' is a part of G
+    G, φ ⊢ J
+    ---
+    G ⊢ J
+    """
+    if formula is None:
+        raise Inapplicable("it needs an assertion; give one after the rule's name")
+    apart = about(goal.context, names(formula))
+    why = "this lemma must be proved before it is used"
+    return [*obligation(apart, formula, goal.span, "lemma", why), _knowing(goal, goal.context.assume(formula, FOUND))]
+
+
+def about(context: Context, kept: set[str]) -> Context:
+    """The part of a context that speaks of these variables, and of the numbers that facts tie to them."""
+    facts = [fact for fact in context.facts if fact.name not in context.hidden]
+    numbers = {name for name, sort in context.sorts.items() if sort in NUMBERS}
+    for own in (names(fact.formula) for fact in reversed(facts)):
+        kept = kept | own if own <= numbers and own & kept else kept
+    variables = {name: binding._replace(type=None) for name, binding in context.variables.items() if name in kept}
+    hidden = context.hidden - {fact.name for fact in context.facts}
+    apart = Context(context.declaration, variables, context.equal & kept, (), hidden, context.unfolding)
+    for fact in facts:
+        apart = apart.assume(fact.formula, fact.reason) if names(fact.formula) <= kept else apart
+    return apart
+
+
 @rule("Assume", HINT, *_ANY, takes=(ASSERTION,))
 def assume(goal: Goal, formula: Term | None = None) -> Premises:
     """Take an assertion unproved. The declaration is then at best admitted.
@@ -133,7 +166,8 @@ def use(goal: Goal, lemma: Term | None = None, *arguments: Term) -> Premises:
         hint, goal, _ = _written(goal, "use")
         lemma, arguments = hint.args[0], hint.args[1:-1]
     declaration = lemma.data.declaration
-    earlier = declaration.is_statement and declaration in goal.context.declaration.background
+    own = goal.context.declaration
+    earlier = declaration in own.background or (declaration.prelude and declaration is not own)
     require(earlier, f"`{declaration.name}` is not an earlier lemma or axiom")
     return _instance(goal, statement(lemma.data), arguments, f"`use {declaration.name}`")
 

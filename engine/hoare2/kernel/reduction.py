@@ -8,11 +8,12 @@ from hoare2.kernel.asynchronous import continuing, program_of
 from hoare2.kernel.checks import among
 from hoare2.kernel.goals import Typing
 from hoare2.kernel.rule import Inapplicable, Premises, require, rule
-from hoare2.logic.binding import avoiding, names, project, substitute
+from hoare2.logic.binding import avoiding, inlined, names, project
 from hoare2.logic.declarations import code_of
+from hoare2.logic.outcomes import expectation_as_sum
 from hoare2.logic.patterns import disjoint
 from hoare2.logic.positions import BLOCKS, HINTS, replace, strict
-from hoare2.logic.terms import BARE, LEFT, RIGHT, RUNS, Term, Variable, app, arm, field, make, spine, subterms
+from hoare2.logic.terms import BARE, LEFT, OUTCOME, RIGHT, Term, app, arm, field, make, spine, subterms
 
 REDUCTION = "reduction"
 
@@ -34,12 +35,9 @@ def _inline(term: Term) -> Term | None:
     """`let x = v in e` is `e` with `v` for `x`."""
     match term:
         case Term("let", (value, Term("arm", (Term("var") as x, body)))):
-            # Annotations speak of x₁ and x₂. They are checked, so any reading of them is sound.
             if value.op == "ghost" and not value.args:
-                return None if x.data.name in names(body) else body
-            written = value.args[0] if value.op == "ghost" else value
-            readings = {Variable(x.data.name, side): project(written, side) for side in RUNS}
-            return substitute(body, {x.data: written, **readings})
+                return None if x.data.name in names(body) or value.data == OUTCOME else body
+            return inlined(x, value.args[0] if value.op == "ghost" else value, body)
     return None
 
 
@@ -101,6 +99,17 @@ def _erase(term: Term) -> Term | None:
     return term.args[0] if term.op == "as" else term.args[1] if term.data == "trust" else None
 
 
+def _swap(term: Term) -> Term | None:
+    """A draw changes places with the next draw, or goes into the next `let` or `match`, if that does not use it."""
+    if term.op != "mlet":
+        return None
+    draw, (pattern, after) = term.args[0], term.args[1].args
+    if after.op not in ("mlet", "let", "match") or names(pattern) & names(after.args[0]):
+        return None
+    arms = (avoiding(other, names(draw, pattern)).args for other in after.args[1:])
+    return after.with_args((after.args[0], *(arm(p, term.with_args((draw, arm(pattern, e)))) for p, e in arms)))
+
+
 def _redex(goal: Typing, side: int, law: str) -> tuple[Term, Term] | None:
     """The outermost place that is sure to be evaluated and where the law applies, and the program after the step."""
 
@@ -111,9 +120,15 @@ def _redex(goal: Typing, side: int, law: str) -> tuple[Term, Term] | None:
         code = code_of(head.data, side)
         return code and app(code, *arguments, span=term.span)
 
-    program, step = program_of(goal, side), unfold if law == "unfold" else _STEPS[law]
+    program = program_of(goal, side)
+    steps: dict[str, Callable[[Term], Term | None]] = {
+        **_STEPS,
+        "unfold": unfold,
+        "swap": _swap,
+        "sum": lambda term: expectation_as_sum(term, side),
+    }
     for path, term in sorted(strict(program), key=lambda found: found[0]):
-        if (reduced := step(term)) is not None:
+        if (reduced := steps[law](term)) is not None:
             return term, replace(program, path, reduced)
     return None
 
@@ -129,6 +144,8 @@ def _dropped(law: str, redex: Term) -> tuple[Term, ...]:
         return () if value.sort.holds("->", "M", "C") and x.data in project(body, BARE).free else (value,)
     if law == "branch" and redex.op == "field":
         return tuple(part for index, part in enumerate(redex.args[0].args) if index != redex.data[1])
+    if law == "sum":
+        return tuple(argument for argument in redex.args[1:] if argument.sort.head != "->")
     return (redex,) if law == "erase" and redex.op == "as" else ()
 
 
@@ -140,7 +157,7 @@ _STEPS: dict[str, Callable[[Term], Term | None]] = {
     "float": _float,
     "erase": _erase,
 }
-LAWS = (*_STEPS, "unfold")
+LAWS = (*_STEPS, "unfold", "swap", "sum")
 
 
 def _reduced(goal: Typing, sides: tuple[int, ...], law: str | None) -> Premises:
@@ -157,7 +174,8 @@ def _reduced(goal: Typing, sides: tuple[int, ...], law: str | None) -> Premises:
 
 @rule("ARed", REDUCTION, takes=(str,))
 def reduce_both(goal: Typing, law: str | None = None) -> Premises:
-    """Both programs take a step: beta, branch, monad, inline, float, erase or unfold.
+    """Both programs take a step: beta, branch, monad, inline, float, erase, unfold, swap or sum. `swap`
+    moves a draw past the next step, and `sum` writes out an expectation over finite draws.
 
     e1 → e1'
     e2 → e2'

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from hoare2.kernel.calls import Agreement, agreeing
 from hoare2.kernel.goals import Subtyping, Typing, equates
+from hoare2.kernel.monadic import of_kind, within
 from hoare2.kernel.rule import (
     TYPE,
     Inapplicable,
@@ -14,12 +15,12 @@ from hoare2.kernel.rule import (
     subtyping,
     typing,
 )
-from hoare2.kernel.synchronous import nothing_nested, of_sort, within
+from hoare2.kernel.synchronous import nothing_nested, of_sort, parameters_taken
 from hoare2.logic.binding import canonical, fresh, given
-from hoare2.logic.promises import parameters
+from hoare2.logic.grades import BOTH, ZCDP
 from hoare2.logic.sorts import BOOL
-from hoare2.logic.terms import Term, app, equal, field, make, var
-from hoare2.logic.types import EQUAL, GHOST, RELATED, Type, erased_ghost, is_simple, meaning, shape, simple
+from hoare2.logic.terms import TRUE, ZERO, Term, app, at_most, conjoin, equal, field, make, var
+from hoare2.logic.types import EQUAL, GHOST, RELATED, Type, erased_ghost, graded, is_simple, meaning, shape, simple
 
 SUBTYPING = "subtyping"
 
@@ -34,11 +35,7 @@ def subsumption(goal: Typing, type_: Type | None = None) -> Premises:
     ---
     G ⊢ e1 ~ e2 :: T
     """
-    # The type at the recursive calls is an induction hypothesis: it may serve only for the arguments at hand.
-    declaration = goal.context.declaration
-    inductive = declaration.recursion in ("structural", "measure")
-    opened = len(goal.context.variables) >= len(parameters(declaration.body))
-    require(opened or not inductive, "the function is proved by induction on its parameters; apply Abs first")
+    parameters_taken(goal)
     if type_ is None and goal.left.op != "as":
         raise Inapplicable("it needs a type: give one after the rule's name")
     type_ = type_ or goal.left.args[1]
@@ -160,15 +157,59 @@ def distributions(goal: Subtyping) -> Premises:
     ---
     G ⊢ M[ε1, δ1] T ≤ M[ε2, δ2] U
     """
-    lower, upper = _shapes(goal, "M", "`M T`")
-    premises: Premises = []
-    for index, cost, budget in zip("εδ", lower.args, upper.args, strict=False):
-        premises += within(
-            goal, cost, budget, index, f"the cost in {index} of {goal.role} must be covered by the budget"
-        )
+    (cost, drawn), (budget, wanted) = map(graded, _shapes(goal, "M", "`M T`"))
+    of_kind(cost, budget, goal.role)
+    premises = within(goal, cost, budget, f"the cost in {{}} of {goal.role} must be covered by the budget")
     # One distribution is coupled with itself by equality. That coupling need not meet a promise of `lower`.
-    itself = _one_value(goal) and is_simple(lower)
-    return premises + _for_all(goal, lower.args[2], upper.args[2], "drawn", f"a value drawn from {goal.role}", itself)
+    itself = _one_value(goal) and is_simple(goal.lower)
+    return premises + _outcomes(goal, drawn, wanted, itself)
+
+
+def _outcomes(goal: Subtyping, lower: Type, upper: Type, equal: bool = False) -> Premises:
+    return _for_all(goal, lower, upper, "drawn", f"a value drawn from {goal.role}", equal)
+
+
+@rule("Sub-Concentrate", SUBTYPING, Subtyping)
+def concentrate(goal: Subtyping) -> Premises:
+    """Pure privacy is concentrated privacy, where it goes both ways and the results are equal.
+
+    G ⊨ δ = 0 ∧ 0 ≤ ε ∧ ε² / 2 ≤ ρ
+    G, x :: T ⊨ x₁ = x₂ ∨ ε = 0
+    G ⊢ T ≤ U
+    ---
+    G ⊢ M[ε, δ] T ≤ M[zcdp: ρ] U
+    """
+    (cost, drawn), (budget, wanted) = map(graded, _shapes(goal, "M", "`M T`"))
+    require(budget.kind == ZCDP, "the second type is not counted in zCDP")
+    require(cost.kind is BOTH, "only an ε that holds in both directions converts to zCDP")
+    pure = conjoin(equal(cost.delta, ZERO), at_most(ZERO, cost.amount))
+    premises = obligation(goal.context, pure, goal.span, "pure", f"{goal.role} must have δ = 0 to count in zCDP")
+    why = f"the cost in {{}} of {goal.role}, which is ε² / 2, must be covered by the budget"
+    premises += within(goal, cost.concentrated(), budget, why)
+    x = var(fresh("drawn", goal.context.variables), drawn.sort)
+    context = goal.context.bind(x, drawn)
+    agree = equal(*context.values(x, x))
+    agree = TRUE if agree is TRUE else make("or", (agree, equal(cost.amount, ZERO)), BOOL)
+    why = f"{goal.role} must give equal results in the two runs to count in zCDP"
+    return premises + obligation(context, agree, goal.span, "equal results", why) + _outcomes(goal, drawn, wanted)
+
+
+@rule("Sub-Approximate", SUBTYPING, Subtyping)
+def approximate(goal: Subtyping) -> Premises:
+    """Concentrated privacy gives an ε for every δ between 0 and 1.
+
+    G ⊨ 0 ≤ ρ ∧ 0 < δ < 1 ∧ ρ + 2 · sqrt (ρ · log (1 / δ)) ≤ ε, or ρ = 0 ∧ 0 ≤ ε ∧ 0 ≤ δ
+    G ⊢ T ≤ U
+    ---
+    G ⊢ M[zcdp: ρ] T ≤ M[ε, δ] U
+    """
+    (cost, drawn), (budget, wanted) = map(graded, _shapes(goal, "M", "`M T`"))
+    require(cost.kind == ZCDP and budget.kind != ZCDP, "it goes from zCDP to an (ε, δ)")
+    why = f"the cost in ρ of {goal.role} must come to no more than the budget ε, at a δ between 0 and 1"
+    if budget.delta is ZERO:
+        why = "normal noise is never ε-private with δ = 0; give a δ, or use `M[zcdp: ρ]`"
+    formula = cost.converts_to(budget, goal.context.declaration.library)
+    return obligation(goal.context, formula, goal.span, "conversion", why) + _outcomes(goal, drawn, wanted)
 
 
 @rule("Sub-C", SUBTYPING, Subtyping)

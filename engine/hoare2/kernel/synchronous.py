@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from hoare2.kernel.arms import align, alike, arm_label, bind_pattern, enter_both
-from hoare2.kernel.calls import busy, call, conversions, named, type_of
+from hoare2.kernel.arms import align, alike, arm_label, enter_both
+from hoare2.kernel.calls import busy, call, conversions, named, to_bind, type_of
 from hoare2.kernel.checks import inside
-from hoare2.kernel.goals import SAME_BRANCH, Draw, Subtyping, Typing
+from hoare2.kernel.goals import SAME_BRANCH, Typing
 from hoare2.kernel.rule import (
     TYPE,
     Inapplicable,
@@ -19,8 +19,8 @@ from hoare2.kernel.rule import (
 from hoare2.logic.binding import fresh, given, project
 from hoare2.logic.patterns import fits, passed_over, patterns_of
 from hoare2.logic.sorts import CONS, NIL
-from hoare2.logic.terms import LEFT, ZERO, Term, app, arm, at_most, conjoin, equal, instances, make, minus, var
-from hoare2.logic.types import GHOST, RELATED, Type, distribution, is_simple, shape
+from hoare2.logic.terms import LEFT, Term, app, arm, conjoin, equal, instances, make, var
+from hoare2.logic.types import GHOST, RELATED, Type, is_simple, shape
 
 SYNCHRONOUS = "synchronous"
 
@@ -38,6 +38,12 @@ def both(goal: Typing, op: str) -> None:
 
 def nothing_nested(goal: Typing) -> None:
     require(named(goal) is None, "both runs first make a nested call; Let names it")
+
+
+def parameters_taken(goal: Typing) -> None:
+    """An induction hypothesis may serve only for the arguments at hand, so nothing comes between it and them."""
+    recursion = goal.context.recursion
+    require(not recursion or recursion.opened, "the function is proved by induction on its parameters; apply Abs first")
 
 
 def of_sort(type_: Type | None, left: Term, right: Term) -> Type:
@@ -92,6 +98,8 @@ def abstraction(goal: Typing) -> Premises:
         for program in (goal.left, goal.right)
     ]
     context = goal.context.bind(x, domain, type_.data != RELATED)._replace(ledger=())
+    if context.recursion and not context.recursion.opened:
+        context = context._replace(recursion=context.recursion._replace(own=(*context.recursion.own, x)))
     return [typing(goal, context, bodies[0], bodies[1], type=context.tidy(given(result, *instances(x))))]
 
 
@@ -120,7 +128,7 @@ def let(goal: Typing, type_: Type | None = None) -> Premises:
     ---
     G ⊢ let x = v1 in e1 ~ let x = v2 in e2 :: T
     """
-    left, right = named(goal) or (goal.left, goal.right)
+    left, right = to_bind(goal)
     require(left.op == right.op == "let", "the two programs are not both `let`, and share no nested call")
     require(alike(left.args[1], right.args[1]), "the two `let`s have different patterns")
     require(left.args[0].op != "ghost", "a ghost has no value to bind; ARed inline puts it in place")
@@ -195,98 +203,3 @@ def cons(goal: Typing) -> Premises:
     (a1, l1), (a2, l2) = goal.left.args, goal.right.args
     head = typing(goal, goal.context, a1, a2, "head", type=type_.args[0], role=f"an element of {goal.role}")
     return [head, typing(goal, goal.context, l1, l2, "tail")]
-
-
-@rule("UnitC", SYNCHRONOUS)
-def unit_c(goal: Typing) -> Premises:
-    """Both runs finish.
-
-    G ⊢ e1 ~ e2 :: T
-    ---
-    G ⊢ cunit e1 ~ cunit e2 :: C T
-    """
-    both(goal, "cunit")
-    inner = expected(goal, "C", "`C T`").args[0]
-    return [typing(goal, goal.context, goal.left.args[0], goal.right.args[0], type=inner)]
-
-
-def as_bind(program: Term) -> Term:
-    """A computation as a bind, if need be by the monad law `m = mlet y = m in munit y`."""
-    monad, inner = str(program.sort.head).lower(), program.sort.args[0]
-    if program.op == f"{monad}let":
-        return program
-    y = var("y", inner, span=program.span)
-    unit = make(f"{monad}unit", (y,), program.sort, None, program.span)
-    return make(f"{monad}let", (program, arm(y, unit)), program.sort, None, program.span)
-
-
-def _bind(goal: Typing, op: str, type_: Type | None) -> tuple[Premises, Type, Term, Typing]:
-    """The premise on the first computation, its type, the pattern, and the goal of the rest."""
-    require(op in (goal.left.op, goal.right.op), f"neither program is `{op}`")
-    nothing_nested(goal)
-    (m1, k1), (m2, k2) = as_bind(goal.left).args, as_bind(goal.right).args
-    require(m1.sort == m2.sort and alike(k1, k2), "the two programs bind different patterns")
-    type_ = of_sort(type_, m1, m2)
-    pattern, left, right = align(goal.context, k1, k2)
-    rest = typing(goal, bind_pattern(goal.context, pattern, shape(type_).args[-1]), left, right)
-    return has_type(goal, m1, m2, type_, "the draw" if op == "mlet" else "the computation"), shape(type_), pattern, rest
-
-
-@rule("BindC", SYNCHRONOUS, takes=(TYPE,))
-def bind_c(goal: Typing, type_: Type | None = None) -> Premises:
-    """Both runs diverge, or both go on with related results.
-
-    G ⊢ c1 ~ c2 :: C S
-    G, x :: S ⊢ e1 ~ e2 :: C T
-    ---
-    G ⊢ clet x = c1 in e1 ~ clet x = c2 in e2 :: C T
-    """
-    expected(goal, "C", "`C T`")
-    first, _, _, rest = _bind(goal, "clet", type_)
-    return [*first, rest]
-
-
-def within(goal: Typing | Subtyping, cost: Term, budget: Term, index: str, why: str) -> Premises:
-    """`G ⊨ 0 ≤ cost ≤ budget`. It is asked in `G` alone: with δ ≥ 1 even the empty relation lifts."""
-    return obligation(
-        goal.context, conjoin(at_most(ZERO, cost), at_most(cost, budget)), goal.span, f"{index} budget", why
-    )
-
-
-@rule("UnitM", SYNCHRONOUS)
-def unit_m(goal: Typing) -> Premises:
-    """Returning a value costs nothing.
-
-    G ⊨ 0 ≤ ε ∧ 0 ≤ δ
-    G ⊢ e1 ~ e2 :: T
-    ---
-    G ⊢ munit e1 ~ munit e2 :: M[ε, δ] T
-    """
-    both(goal, "munit")
-    epsilon, delta, inner = expected(goal, "M", "`M T`").args
-    premises: Premises = []
-    if not goal.context.ledger or goal.context.ledger[-1].left != (epsilon, delta):
-        premises += within(goal, ZERO, epsilon, "ε", "the budget ε must not be negative")
-        premises += within(goal, ZERO, delta, "δ", "the budget δ must not be negative")
-    return [*premises, typing(goal, goal.context, goal.left.args[0], goal.right.args[0], type=inner)]
-
-
-@rule("BindM", SYNCHRONOUS, takes=(TYPE,))
-def bind_m(goal: Typing, type_: Type | None = None) -> Premises:
-    """A draw is paid for, and the rest of the program gets what is left.
-
-    G ⊢ m1 ~ m2 :: M[ε', δ'] S
-    G ⊨ 0 ≤ ε' ≤ ε ∧ 0 ≤ δ' ≤ δ
-    G, x :: S ⊢ e1 ~ e2 :: M[ε - ε', δ - δ'] T
-    ---
-    G ⊢ mlet x = m1 in e1 ~ mlet x = m2 in e2 :: M[ε, δ] T
-    """
-    epsilon, delta, inner = expected(goal, "M", "`M T`").args
-    premises, drawn, pattern, rest = _bind(goal, "mlet", type_)
-    cost, spent = drawn.args[:2]
-    here = goal._replace(span=as_bind(goal.left).args[0].span or goal.span)
-    premises += within(here, cost, epsilon, "ε", "this draw's cost in ε must be covered by what is left of the budget")
-    premises += within(here, spent, delta, "δ", "this draw's cost in δ must be covered by what is left of the budget")
-    draw = Draw(pattern, here.span, (epsilon, delta), (cost, spent), (minus(epsilon, cost), minus(delta, spent)))
-    context = rest.context._replace(ledger=(*goal.context.ledger, draw))
-    return [*premises, rest._replace(context=context, type=distribution(*draw.left, inner))]

@@ -118,6 +118,12 @@ def project(term: Term, side: int, keep: frozenset[str] = frozenset()) -> Term:
     return make("clip" if op == "nat" else op, args, term.sort, None if op == "match" else data)
 
 
+def inlined(variable: Term, value: Term, code: Term) -> Term:
+    """Program code with a value for a variable. Its annotations speak of `x<1>` and `x<2>`, and get each reading."""
+    readings = {Variable(variable.data.name, side): project(value, side) for side in RUNS}
+    return substitute(code, {variable.data: value, **readings})
+
+
 def in_both_runs(assertion: Term, keep: frozenset[str] = frozenset()) -> Term:
     """An assertion with bare names holds when its reading in each run does."""
     return conjoin(*(project(part, side, keep) for part in conjuncts(assertion) for side in RUNS))

@@ -7,6 +7,7 @@ from fractions import Fraction
 from itertools import count
 
 from hoare2.logic.sorts import BOOL, CONS, NAT, Constructor, Sort
+from hoare2.logic.strings import TEXT
 from hoare2.logic.terms import Term
 from hoare2.syntax import limits
 from hoare2.syntax.source import Span
@@ -76,6 +77,10 @@ def _fits(pattern: Term | None, case: Constructor | bool | Fraction) -> bool:
 def _text(case: Constructor | bool | Fraction, sort: Sort, fields: list[str]) -> str:
     if not isinstance(case, Constructor):
         return str(case).lower()
+    if case is TEXT:
+        return '"..."'
+    if case.labels:
+        return f"{{ {'; '.join(f'{label} = {text}' for label, text in zip(case.labels, fields, strict=True))} }}"
     if sort.is_tuple:
         return f"({', '.join(fields)})"
     closed = [f"({text})" if " " in text or text[0] == "-" else text for text in fields]

@@ -24,6 +24,9 @@ class Datatype:
 
 
 class Constructor:
+    labels: tuple[str, ...] = ()
+    """The names of its fields, if it is the one constructor of a record."""
+
     def __init__(self, datatype: Datatype, name: str, fields: tuple[Sort, ...]) -> None:
         self.datatype = datatype
         self.name = name
@@ -66,7 +69,7 @@ class Sort(NamedTuple):
             return Sort(self.head, tuple(arg.specialize(instance) for arg in self.args))
         return instance.get(self.head, self) if isinstance(self.head, str) else self
 
-    def holds(self, *heads: str) -> bool:
+    def holds(self, *heads: str | Datatype) -> bool:
         """Whether one of the heads occurs in this sort, or in the fields of its datatypes."""
         pending, seen = [self], set()
         while pending:

@@ -20,7 +20,7 @@ term of the logic: no spans, no annotations, and variables `x<1>` and `x<2>`.
 | have assume | assertion, body | None, "trust" | a "trust" is proved if search can |
 | use | lemma, arguments..., body | | one argument for each leading `forall` |
 | as | value, type | | `(e : T)` |
-| ghost | assertion term | | a ghost argument, of the sort `ghost T`; without args, `_` |
+| ghost | assertion term | None, OUTCOME | a ghost argument, of the sort `ghost T`; without args, `_` or `result` |
 | nat clip | int | | `max 0`, as a `nat`; `nat` obliges program code to show that it is exact |
 | real | int | | the conversion |
 | + - * / div mod neg ^ abs min max | | | operands are all reals, or all ints and nats |
@@ -35,7 +35,7 @@ wildcard is a variable whose name starts with `_`. The ops of types are in `type
 from __future__ import annotations
 
 from _thread import allocate_lock
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from functools import cached_property
 from itertools import count
@@ -47,6 +47,7 @@ from hoare2.syntax.source import Span
 
 BARE, LEFT, RIGHT = 0, 1, 2
 RUNS = (LEFT, RIGHT)
+OUTCOME = "result"
 
 
 class Variable(NamedTuple):
@@ -228,6 +229,14 @@ def at_most(left: Term, right: Term) -> Term:
     return make("<=", (left, right), BOOL)
 
 
+def below(left: Term, right: Term) -> Term:
+    return TRUE if left.op == right.op == "lit" and left.data < right.data else make("<", (left, right), BOOL)
+
+
+def as_real(term: Term) -> Term:
+    return term if term.sort == REAL else number(term.data) if term.op == "lit" else make("real", (term,), REAL)
+
+
 def minus(left: Term, right: Term) -> Term:
     if right.op == "lit" and right.data == 0:
         return left
@@ -269,10 +278,19 @@ class Declaration:
     """Proofs are said to rest on it: a `param` that stands for a primitive, or an outside theory's unproved lemma."""
 
     transparent: bool = False
-    """For a `let` without recursion: provers see its body, as if the user had unfolded it."""
+    """For a `let`: provers see its body, as if the user had unfolded it."""
 
     within: Declaration | None = None
     """For a local function made into a declaration: the later one around it, which proves the types of its captures."""
+
+    lifted_from: Declaration | None = None
+    """For a local `let rec`, where it is written. Its first parameters are the variables that it captures."""
+
+    captures: int = 0
+    """How many they are."""
+
+    library: Callable[[str], Term]
+    """The prelude's value of a name, for the rules that speak of `log` and the like."""
 
     background: tuple[Declaration, ...] = ()
     """The params, axioms and lemmas that are in scope before it."""
@@ -289,9 +307,11 @@ class Declaration:
         return self._place <= other._place
 
     @property
-    def _place(self) -> tuple[int, int]:
-        """The prelude comes first, though it is read on demand."""
-        return (0, self.span.start) if self.prelude else (1, self._serial)
+    def _place(self) -> tuple[float, ...]:
+        """The prelude comes first, though it is read on demand. A local function comes before the one around it."""
+        if self.lifted_from:
+            return (*self.lifted_from._place[:2], self._serial)
+        return (*((0, self.span.start) if self.prelude else (1, self._serial)), float("inf"))
 
     @property
     def is_statement(self) -> bool:

@@ -5,7 +5,7 @@
 | simple | | | any two values of a sort that holds no `C` |
 | refine | type, arm | | `{x :: T | φ}` |
 | pi | type, arm | RELATED, EQUAL, GHOST | `Pi (x :: T). U`, `Pi (x : T). U`, `Pi (ghost x : T). U` |
-| M | ε, δ, type | | distributions, by the lifting; none if an index is negative |
+| M | ε or ρ, δ, type | the kind of grade | distributions: see `grades.py` |
 | C | type | | two divergences, or two related results |
 | product | types... | | tuples, part by part |
 | list | type | the prelude's `length` | lists of one length, element by element |
@@ -19,6 +19,7 @@ from functools import lru_cache
 from typing import TypeAlias
 
 from hoare2.logic.binding import avoiding, fresh, given, names
+from hoare2.logic.grades import Grade
 from hoare2.logic.sorts import BOOL, ERASED, Sort, arrow, ghost_of, list_of, tuple_of
 from hoare2.logic.terms import (
     TRUE,
@@ -28,6 +29,7 @@ from hoare2.logic.terms import (
     app,
     arm,
     conjoin,
+    equal,
     field,
     forall,
     if_,
@@ -51,8 +53,19 @@ def pi(variable: Term, domain: Type, result: Type, binder: str = RELATED) -> Typ
     return make("pi", (domain, arm(variable, result)), arrow(argument, result.sort), binder)
 
 
-def distribution(epsilon: Term, delta: Term, inner: Type) -> Type:
-    return make("M", (epsilon, delta, inner), Sort("M", (inner.sort,)))
+def distribution(grade: Grade, inner: Type) -> Type:
+    return make("M", (grade.amount, grade.delta, inner), Sort("M", (inner.sort,)), grade.kind)
+
+
+def graded(type_: Type) -> tuple[Grade, Type]:
+    """The grade of a type of distributions, and the type of their outcomes. Outer refinements are left out."""
+    type_ = shape(type_)
+    return Grade(type_.args[0], type_.args[1], type_.data), type_.args[2]
+
+
+def same(sort: Sort) -> Type:
+    x = var("x", sort)
+    return refine(x, simple(sort), equal(*instances(x)))
 
 
 def computation(inner: Type) -> Type:
@@ -78,7 +91,7 @@ def _structure(sort: Sort) -> Type:
     if sort.head == "->":
         return pi(var("x", parts[0].sort), parts[0], parts[1], GHOST if sort.args[0].head is ERASED else RELATED)
     if sort.head == "M":
-        return distribution(ZERO, ZERO, parts[0])
+        return distribution(Grade(), parts[0])
     if sort.head == "C":
         return computation(parts[0])
     return product(*parts) if sort.is_tuple and parts else make("simple", (), sort)
@@ -97,8 +110,9 @@ def is_simple(type_: Type) -> bool:
     match type_:
         case Term("pi", (domain, Term("arm", (_, result)))):
             return is_simple(domain) and is_simple(result)
-        case Term("M", (epsilon, delta, inner)):
-            return epsilon is ZERO and delta is ZERO and is_simple(inner)
+        case Term("M"):
+            grade, inner = graded(type_)
+            return grade == Grade() and is_simple(inner)
         case Term("product", parts):
             return all(is_simple(part) for part in parts)
     return type_.op == "simple"
@@ -144,10 +158,22 @@ def guarded(type_: Type, condition: Term) -> Type:
         case Term("pi", (domain, result)):
             variable, rest = avoiding(result, names(condition)).args
             return pi(variable, domain, guarded(rest, condition), type_.data)
-        case Term("M", (*indices, inner)):
-            epsilon, delta = (ZERO if index is ZERO else if_(condition, index, ZERO) for index in indices)
-            return distribution(epsilon, delta, guarded(inner, condition))
+        case Term("M"):
+            grade, inner = graded(type_)
+            return distribution(grade.mapped(lambda index: if_(condition, index, ZERO)), guarded(inner, condition))
         case Term("product", parts):
             return product(*(guarded(part, condition) for part in parts))
     variable = var(fresh("l", names(type_, condition)), type_.sort)
     return refine(variable, simple(type_.sort), implies(condition, meaning(type_, *instances(variable))))
+
+
+def converse(type_: Type) -> Type:
+    """The type that relates `b` to `a` where this one relates `a` to `b`. Its free variables keep their runs."""
+    match type_:
+        case Term("refine" | "pi", (first, Term("arm", (variable, rest)) as binder)):
+            rest = given(binder, *reversed(instances(variable)))
+            return type_.with_args((converse(first), arm(variable, converse(rest) if type_.op == "pi" else rest)))
+        case Term("M"):
+            grade, inner = graded(type_)
+            return distribution(grade.turned(), converse(inner))
+    return type_.with_args(map(converse, type_.args))

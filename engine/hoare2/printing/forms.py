@@ -6,9 +6,11 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
 from hoare2.logic.binding import avoiding, names
+from hoare2.logic.grades import Grade
 from hoare2.logic.sorts import BOOL, ERASED, LIST, Sort
-from hoare2.logic.terms import BARE, LEFT, ZERO, Term
-from hoare2.logic.types import EQUAL, GHOST, RELATED
+from hoare2.logic.strings import TEXT, text_of
+from hoare2.logic.terms import BARE, LEFT, OUTCOME, ZERO, Term
+from hoare2.logic.types import EQUAL, GHOST, RELATED, graded
 from hoare2.printing import sugar
 from hoare2.syntax.layout import CLOSE, FILL, INDENTED, LINE, NEWLINE, OPEN, Word
 from hoare2.syntax.spelling import (
@@ -98,7 +100,7 @@ class Forms:
             case "global":
                 return ATOM, [self._name(data.declaration.name, data.side, at)]
             case "fix" | "ghost":
-                return ATOM, [data.name if data else "_"]
+                return ATOM, [data.name if op == "fix" else data or "_"]
             case "lit":
                 text = str(data).lower() if term.sort == BOOL else numeral(data)
                 return PRODUCT if "/" in text else UNARY if text[0] == "-" else ATOM, [text]
@@ -109,6 +111,8 @@ class Forms:
                 if callee and callee.prelude and callee.name == "append" and len(args) == 3:
                     return CONS, [at.of(args[1], SUM), " ++", FILL, at.of(args[2], CONS)]
                 return _applied(at.of(args[0], ATOM), [at.of(arg, ATOM) for arg in sugar.written_arguments(term)])
+            case "field" if data[0].labels:
+                return ATOM, [at.of(args[0], ATOM), f".{data[0].labels[data[1]]}"]
             case "abs" | "min" | "max" | "field" | "C" | "list":
                 word = ("fst", "snd")[data[1]] if op == "field" else op
                 return _applied(word, [at.of(arg, ATOM) for arg in args])
@@ -149,6 +153,13 @@ class Forms:
         return name if side == BARE or name in at.equal else name + self.symbol(f"<{side}>")
 
     def _constructed(self, term: Term, at: Part) -> Form:
+        if term.data is TEXT and term.args[0].op == "lit":
+            return ATOM, [f'"{text_of(int(term.args[0].data))}"']
+        if term.data.labels:
+            fields: list[list[Item]] = [
+                [f"{label} = ", at.of(a, OPEN_ENDED)] for label, a in zip(term.data.labels, term.args, strict=True)
+            ]
+            return ATOM, ["{ ", *_joined(fields, ";", FILL), " }"]
         if term.sort.is_tuple:
             return ATOM, ["(", *_joined([[at.of(arg, OPEN_ENDED)] for arg in term.args], ",", FILL), ")"]
         if term.sort.head is not LIST:
@@ -202,7 +213,7 @@ class Forms:
         if op in ("let", "mlet", "clet"):
             pattern, body, inner = self._enter(args[1], at)
             head: list[Item] = [
-                f"{op} ",
+                f"{op} ghost " if args[0].data == OUTCOME else f"{op} ",
                 Part(sugar.with_wildcards(pattern, body), CONS),
                 " =",
                 INDENTED,
@@ -267,10 +278,11 @@ class Forms:
                 variable, assertion, inner = self._enter(arm, at)
                 stated = inner.of(sugar.with_bare_names(assertion))
                 return ATOM, [f"{{{variable.data.name} :: ", at.of(base), " |", INDENTED, stated, "}"]
-            case Term("M", (epsilon, delta, inner_type)):
-                indices = [epsilon, delta] if delta is not ZERO else [epsilon] if epsilon is not ZERO else []
-                shown = [[_index(index, at)] for index in indices]
-                brackets = ["[", OPEN, *_joined(shown, ",", FILL), CLOSE, "]"] if shown else []
+            case Term("M"):
+                grade, inner_type = graded(term)
+                indices = grade[: 2 if grade.delta is not ZERO else grade != Grade()]
+                shown = _joined([[_index(index, at)] for index in indices if isinstance(index, Term)], ",", FILL)
+                brackets = ["[", OPEN, f"{grade.kind}: " if grade.kind else "", *shown, CLOSE, "]"] if shown else []
                 return APPLY, ["M", *brackets, FILL, at.of(inner_type, ATOM)]
             case Term("product", parts):
                 return PRODUCT, _joined([[at.of(part, APPLY)] for part in parts], self.symbol(" * ").rstrip(), FILL)

@@ -8,13 +8,24 @@ from typing import NamedTuple
 from hoare2.kernel.goals import Binding, Context, Goal, Obligation, Typing
 from hoare2.logic.binding import fresh, names
 from hoare2.logic.terms import Term, instances, var
-from hoare2.logic.types import Type, distribution, is_simple, meaning, pi, refine, simple
+from hoare2.logic.types import Type, is_simple, meaning, pi, refine, simple
 from hoare2.printing.printer import show, show_block, show_brief, show_sort
 
 _ASCII = {
     **{"⊢": "|-", "⊨": "|=", "≤": "<=", "∧": "&&", "⇒": "=>", "→": "->", "∀": "forall", "∈": "in", "¬": "not "},
     **{"…": "...", "─": "-", "₁": "<1>", "₂": "<2>", "⟦": "[[", "⟧": "]]", "ε": "eps", "δ": "delta"},
-    **{"φ": "phi", "ψ": "psi"},
+    **{
+        "φ": "phi",
+        "ψ": "psi",
+        "ρ": "rho",
+        "β": "beta",
+        "σ": "sigma",
+        "²": "^2",
+        "·": "*",
+        "∨": "||",
+        "≠": "<>",
+        "Σ": "sum",
+    },
 }
 
 _shown, _briefly = lru_cache(maxsize=1 << 11)(show), lru_cache(maxsize=1 << 11)(show_brief)
@@ -34,8 +45,8 @@ def normal_form(type_: Type) -> Type:
             return pi(variable, normal_form(domain), normal_form(result), type_.data)
         case Term("refine", (base, assertion)):
             return type_.with_args((normal_form(base), assertion))
-        case Term("M", (epsilon, delta, inner)):
-            return distribution(epsilon, delta, normal_form(inner))
+        case Term("M", (*indices, inner)):
+            return type_.with_args((*indices, normal_form(inner)))
     return type_.with_args(map(normal_form, type_.args))
 
 

@@ -38,7 +38,9 @@ def spelled(term: Term) -> Term:
         case Term("is", (value,)):
             arms = arm(_pattern(term.data, value), TRUE), arm(var("_", value.sort), FALSE)
             return make("match", (value, *arms), term.sort)
-        case Term("field", (value,)) if not (value.sort.is_tuple and len(value.sort.args) == 2):
+        case Term("field", (value,)) if not (
+            term.data[0].labels or (value.sort.is_tuple and len(value.sort.args) == 2)
+        ):
             pattern = _pattern(term.data[0], value, term.data[1])
             return make("match", (value, arm(pattern, pattern.args[term.data[1]])), term.sort)
     return term

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from hoare2.logic import types
 from hoare2.logic.coverage import missing
+from hoare2.logic.grades import BOTH, WORDS, ZCDP
 from hoare2.logic.sorts import BOOL, ERASED, INT, NAT, REAL, Sort
-from hoare2.logic.terms import BARE, RUNS, Declaration, Term
+from hoare2.logic.terms import BARE, RUNS, ZERO, Declaration, Term
 from hoare2.recheck.sorts import well_sorted
 
 CODE, LOGIC, EITHER = "a program", "an assertion", "an argument that each run reads"
@@ -93,7 +94,8 @@ class Rechecker:
                 self.term(epsilon, LOGIC)
                 self.term(delta, LOGIC)
                 self.type(inner)
-                again = types.distribution(epsilon, delta, inner)
+                _need(type_.data in (BOTH, *WORDS) and (type_.data != ZCDP or delta is ZERO), "this is no grade")
+                again = types.distribution(*types.graded(type_))
             case Term("C", (inner,)):
                 self.type(inner)
                 again = types.computation(inner)

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
-from hoare2.kernel.calls import busy, named, shared_call, type_of
+from hoare2.kernel.calls import busy, shared_call, to_bind, type_of
 from hoare2.kernel.goals import Obligation, Subtyping, Typing
-from hoare2.kernel.recursion import induction_subjects
+from hoare2.kernel.induction import induction_subjects
+from hoare2.kernel.monadic import as_bind
 from hoare2.kernel.reduction import reduces
-from hoare2.kernel.synchronous import as_bind
+from hoare2.logic.grades import Grade
 from hoare2.logic.positions import BLOCKS, HINTS
-from hoare2.logic.terms import RUNS, ZERO, Term, conjuncts, spine, subterms
-from hoare2.logic.types import Type, is_simple, shape, simple
+from hoare2.logic.terms import RUNS, Term, conjuncts, spine, subterms
+from hoare2.logic.types import Type, graded, is_simple, simple
 from hoare2.search.synthesis import Synthesis
 
 Move = tuple[str, tuple[object, ...]]
@@ -27,14 +28,14 @@ def default_arguments(goal: Typing, rule: str, together: Together) -> tuple[obje
     """The type that Let, BindM or BindC is given when the user names none."""
     synthesis, context, type_ = Synthesis(goal, together), goal.context, None
     if rule == "Let":
-        left, right = named(goal) or (goal.left, goal.right)
+        left, right = to_bind(goal)
         if left.op == right.op == "let":
             type_ = synthesis.value(context, left.args[0], right.args[0], left.args[1].args[0].sort)
     elif rule in ("BindM", "BindC") and goal.left.sort.head == rule[-1]:
         first, second = as_bind(goal.left).args[0], as_bind(goal.right).args[0]
         type_ = (synthesis.draw if rule == "BindM" else synthesis.declared)(context, first, second)
         if rule == "BindM" and is_simple(goal.type) and first.sort == second.sort:
-            free = type_ is not None and shape(type_).args[:2] == (ZERO, ZERO)
+            free = type_ is not None and graded(type_)[0] == Grade()
             type_ = type_ if free else simple(first.sort)
     return (type_,) if type_ else ()
 
@@ -69,7 +70,7 @@ def typing_moves(goal: Typing, together: Together) -> Iterator[Move]:
     yield from _reductions(goal, "branch", lambda program: True)
     yield from _reductions(goal, "monad", lambda program: _binds(program, ("mlet", "munit", "clet", "cunit")))
     yield from _reductions(goal, "inline", lambda program: _untyped_function(goal, program))
-    if named(goal) or left.op == right.op == "let":
+    if all(program.op == "let" for program in to_bind(goal)):
         yield "Let", default_arguments(goal, "Let", together)
     yield from _reductions(goal, "unfold", lambda program: _defined_draw(goal, program))
     yield from _branching(goal, together)
@@ -202,6 +203,7 @@ def subtyping_moves(goal: Subtyping) -> Iterator[Move]:
     if not _assertion_only(goal.upper):
         yield "Sub-Left", ()
         yield _STRUCTURAL[goal.upper.op], ()
+        yield from (("Sub-Concentrate", ()), ("Sub-Approximate", ()))
     yield "Fun-Sub", ()
 
 

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from functools import reduce
+from functools import partial, reduce
 
 from hoare2.kernel.arms import align, alike, bind_pattern, enter_both, enter_one
 from hoare2.kernel.calls import busy, call, named, type_of
 from hoare2.kernel.goals import Context, Typing
 from hoare2.kernel.rule import Inapplicable
 from hoare2.logic.binding import bound, fresh, names, project, substitute
+from hoare2.logic.grades import BOTH, ZCDP, Grade
 from hoare2.logic.positions import HINTS
-from hoare2.logic.sorts import REAL, Sort
+from hoare2.logic.sorts import Sort
 from hoare2.logic.terms import (
     LEFT,
     RIGHT,
@@ -28,7 +29,7 @@ from hoare2.logic.terms import (
     make,
     var,
 )
-from hoare2.logic.types import Type, distribution, is_simple, meaning, refine, shape, simple
+from hoare2.logic.types import Type, distribution, graded, is_simple, meaning, refine, same, shape, simple
 
 Outside = Callable[[Term, Term], Term]
 """Reads a term of one branch from outside it; the second argument is its value where another branch is taken."""
@@ -40,6 +41,7 @@ class Synthesis:
     def __init__(self, goal: Typing, together: Callable[[Typing], bool]) -> None:
         self._goal = goal
         self._together = together
+        self._kind = graded(goal.type)[0].kind if goal.type.sort.head == "M" else BOTH
 
     def _about(self, context: Context, left: Term, right: Term) -> Typing:
         return self._goal._replace(context=context, left=left, right=right, type=simple(left.sort))
@@ -103,29 +105,32 @@ class Synthesis:
         """For BindM. Branches are joined into one type, so that the rest of the program is checked once."""
         if type_ := self.declared(context, left, right):
             one, two = context.values(left, right)
-            return distribution(ZERO, ZERO, _same(type_.sort.args[0])) if one is two and is_simple(type_) else type_
+            if one is two and is_simple(type_):
+                return distribution(Grade(), same(type_.sort.args[0]))
+            cost, drawn = graded(type_)
+            converts = not cost.serves_as(self._kind) and self._kind == ZCDP and cost.kind is BOTH
+            return distribution(cost.concentrated(), drawn) if converts else type_
         if left.op != right.op or left.sort != right.sort or left.sort.holds("C"):
             return None
         if left.op == "munit":
-            return distribution(ZERO, ZERO, self._returned(context, left.args[0], right.args[0], left.sort.args[0]))
+            return distribution(Grade(), self._returned(context, left.args[0], right.args[0], left.sort.args[0]))
         if left.op == "mlet":
             return self._sequence(context, left, right)
         if left.op not in ("let", "match"):
             return None
-        y, costs, deltas, promises = _unused(context, left.sort.args[0]), [], [], []
+        y, costs, promises = _unused(context, left.sort.args[0]), [], []
         for inner, outside in self._branches(context.bind(y), left, right):
             if (type_ := self.draw(*inner)) is None:
                 return None
-            cost, delta, drawn = shape(type_).args
-            costs.append(outside(cost, ZERO))
-            deltas.append(outside(delta, ZERO))
+            cost, drawn = graded(type_)
+            costs.append(cost.mapped(partial(_or_zero, outside)))
             promises.append((meaning(drawn, *instances(y)), outside))
         if not promises:
             return None
         common = [p for p in conjuncts(promises[0][0]) if names(p) == names(y)]
         common = [p for p in common if all(p in conjuncts(promise) for promise, _ in promises)]
         rest = (outside(conjoin(*(p for p in conjuncts(all_) if p not in common)), TRUE) for all_, outside in promises)
-        return distribution(_sum(costs), _sum(deltas), refine(y, simple(y.sort), conjoin(*common, *rest)))
+        return distribution(self._total(costs), refine(y, simple(y.sort), conjoin(*common, *rest)))
 
     def _returned(self, context: Context, left: Term, right: Term, sort: Sort) -> Type:
         y, values = _unused(context, sort), context.values(left, right)
@@ -144,9 +149,15 @@ class Synthesis:
         second, hidden = self.draw(inner, one, two), names(pattern)
         if second is None or names(*shape(second).args[:2]) & hidden:
             return None
-        cost, delta = (_sum([shape(first).args[i], shape(second).args[i]]) for i in (0, 1))
         kept = (p for p in conjuncts(meaning(shape(second).args[2], *instances(y))) if not names(p) & hidden)
-        return distribution(cost, delta, refine(y, simple(y.sort), conjoin(*kept)))
+        return distribution(
+            self._total([graded(first)[0], graded(second)[0]]), refine(y, simple(y.sort), conjoin(*kept))
+        )
+
+    def _total(self, costs: list[Grade]) -> Grade:
+        kind = next((cost.kind for cost in costs if cost.kind), BOTH)
+        kind = ZCDP if any(cost.kind == ZCDP for cost in costs) else kind
+        return reduce(Grade.plus, (counted_as(kind, cost) for cost in costs), Grade(kind=kind))
 
 
 def _outside(blocks: tuple[Term, Term], arms: tuple[int, int], patterns: tuple[Term, ...]) -> Outside:
@@ -173,11 +184,10 @@ def _unused(context: Context, sort: Sort, *terms: Term) -> Term:
     return var(fresh("r", names(*terms) | context.variables.keys()), sort)
 
 
-def _same(sort: Sort) -> Type:
-    x = var("x", sort)
-    return refine(x, simple(sort), equal(*instances(x)))
+def _or_zero(outside: Outside, index: Term) -> Term:
+    return outside(index, ZERO)
 
 
-def _sum(terms: list[Term]) -> Term:
-    terms = [term for term in terms if term is not ZERO]
-    return reduce(lambda total, term: make("+", (total, term), REAL), terms) if terms else ZERO
+def counted_as(kind: str | None, cost: Grade) -> Grade:
+    """The cost in that kind of grade, if it converts; the kernel finds out if it does not."""
+    return cost.concentrated() if kind == ZCDP != cost.kind else cost._replace(kind=kind)

@@ -7,6 +7,7 @@ from decimal import Context, Decimal
 from fractions import Fraction
 
 from hoare2.logic.sorts import LIST
+from hoare2.logic.strings import TEXT, text_of
 from hoare2.printing.printer import show
 from hoare2.semantics.distributions import Bound, Finite, Noise, Weights
 from hoare2.semantics.partiality import DIVERGENCE, Call, Done, Then
@@ -19,7 +20,7 @@ _DIGITS = Context(prec=6)
 def show_value(value: Value, operand: bool = False) -> str:
     """`operand` asks for text that can stand as the argument of a function."""
     text = _text(value, 0)
-    plain = text.startswith(("(", "[", "<")) or not any(mark in text for mark in " /-")
+    plain = text.startswith(("(", "[", "<", "{", '"')) or not any(mark in text for mark in " /-")
     return f"({text})" if operand and not plain else text
 
 
@@ -37,6 +38,8 @@ def with_numbers(value: Value, change: Callable[[Real], Value]) -> Value:
     """The value with each of its numbers replaced, from left to right."""
     if not isinstance(value, Data):
         return change(value) if is_number(value) else value
+    if value.constructor is TEXT:
+        return value
     if value.constructor.datatype is LIST:
         return from_list([with_numbers(item, change) for item in to_list(value)])
     return Data(value.constructor, tuple([with_numbers(field, change) for field in value.fields]))
@@ -84,6 +87,10 @@ def _text(value: Value, depth: int) -> str:
 def _data(value: Data) -> str:
     if value.constructor.datatype is LIST:
         return f"[{', '.join(map(show_value, to_list(value)))}]"
+    if value.constructor is TEXT:
+        return f'"{text_of(int(value.fields[0]))}"'
+    if labels := value.constructor.labels:
+        return f"{{ {'; '.join(f'{a} = {show_value(b)}' for a, b in zip(labels, value.fields, strict=True))} }}"
     if value.constructor.name == ",":
         return f"({', '.join(map(show_value, value.fields))})"
     return " ".join([value.constructor.name, *(show_value(field, True) for field in value.fields)])

@@ -7,9 +7,10 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
+from hoare2.logic.sorts import CONS
 from hoare2.logic.terms import Reference
 from hoare2.semantics import reals
-from hoare2.semantics.distributions import Distribution, Finite, Noise, point
+from hoare2.semantics.distributions import Bound, Distribution, Finite, Noise, point
 from hoare2.semantics.domains import default
 from hoare2.semantics.reals import Real
 from hoare2.semantics.values import Data, Value, to_list
@@ -24,6 +25,16 @@ def expectation(distribution: Distribution, function: Callable[[Value], Real]) -
     return sum(weight * function(value) for value, weight in distribution.weights.items())
 
 
+def square_root(number: Real) -> Real:
+    if not number > 0:
+        return 0
+    if isinstance(number, int | Fraction):
+        root = Fraction(math.isqrt(number.numerator), math.isqrt(number.denominator))
+        if root * root == number:
+            return root
+    return reals.exp(reals.divide(reals.log(number), 2))
+
+
 def laplace(rate: Real, centre: Real) -> Distribution:
     if rate <= 0:
         return point(0)
@@ -32,6 +43,33 @@ def laplace(rate: Real, centre: Real) -> Distribution:
         return centre + reals.divide(Fraction(random.expovariate(1) - random.expovariate(1)), rate)
 
     return Noise("lap", sample)
+
+
+def discrete_laplace(rate: Real, centre: int) -> Distribution:
+    if rate <= 0:
+        return point(0)
+
+    def geometric(random: Random) -> int:
+        return math.floor(reals.bounds(reals.divide(Fraction(random.expovariate(1)), rate))[0])
+
+    return Noise("lap_int", lambda random: centre + geometric(random) - geometric(random))
+
+
+def normal(deviation: Real, centre: Real) -> Distribution:
+    if deviation <= 0:
+        return point(0)
+    return Noise("normal", lambda random: centre + deviation * Fraction(random.gauss(0, 1)))
+
+
+def sample_of(chance: Real, rows: Data) -> Distribution:
+    """The list with each element kept with this chance."""
+    if rows.constructor is not CONS:
+        return point(rows)
+    first, rest = rows.fields
+    return Bound(
+        bernoulli(chance),
+        lambda kept: Bound(sample_of(chance, rest), lambda tail: point(Data(CONS, (first, tail)) if kept else tail)),
+    )
 
 
 def gauss(epsilon: Real, delta: Real, sensitivity: Real, centre: Real) -> Distribution:
@@ -70,6 +108,11 @@ def primitive(reference: Reference, expect: Expectation) -> Value | None:
             return exponential(epsilon, choices, score)
         return point(default(reference.sorts[0]))
 
+    def subsample(chance: Real, epsilon: Real, delta: Real, mechanism: Value, rows: Data) -> Distribution:
+        if 0 <= chance <= 1 and epsilon >= 0 and delta >= 0:
+            return Bound(sample_of(chance, rows), mechanism)
+        return point(default(reference.sorts[1]))
+
     def mean01(epsilon: Real, delta: Real, gap: Real, draw: Distribution) -> Real:
         if epsilon < 0 or delta < 0 or gap < 0:
             return 0
@@ -78,7 +121,11 @@ def primitive(reference: Reference, expect: Expectation) -> Value | None:
     functions: dict[str, Callable[..., Value]] = {
         "log": reals.log,
         "exp": reals.exp,
+        "sqrt": square_root,
         "lap": laplace,
+        "lap_int": discrete_laplace,
+        "normal": normal,
+        "subsample": subsample,
         "lap_acc": lambda rate, failure, centre: laplace(rate, centre) if 0 < failure < 1 else point(0),
         "gauss": gauss,
         "expmech": expmech,

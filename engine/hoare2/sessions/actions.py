@@ -30,7 +30,7 @@ class Hint(NamedTuple):
 
     @property
     def rule(self) -> str:
-        return self.kind.capitalize()
+        return "Retype" if self.kind == "type" else self.kind.capitalize()
 
 
 HINTS = {
@@ -39,6 +39,7 @@ HINTS = {
         Hint("have", "ASSERTION", "prove it, by induction if it is universal, and then use it"),
         Hint("use", "LEMMA [ARGUMENTS]", "add an instance of an earlier lemma or axiom"),
         Hint("unfold", "NAME [DEPTH]", "show the solvers the body of a `let` or `def`, to this depth"),
+        Hint("type", "NAME TYPE", "prove a function again at this type, which its calls here then have"),
         Hint("split", "ASSERTION", "take the case where it holds and the case where it does not"),
         Hint("instantiate", "FACT ARGUMENTS", "add an instance of a universal fact, or of a parameter's refinement"),
         Hint("hide", "FACT", "keep a fact, or what is known of a declaration, from the solvers"),
@@ -82,8 +83,8 @@ class Tactics:
         word, rest = first_word(phrase)
         rule = choice(word, RULES, "rule") if action == "apply" else HINTS[choice(word, HINTS, "hint")].rule
         if action == "hint" and not rest.text:
-            raise InputError(rest, f"write `hint {rule.lower()} {HINTS[rule.lower()].arguments}`")
-        arguments = ArgumentReader(self._program, node.goal.context, names).arguments(rule, rest) if rest.text else None
+            raise InputError(rest, f"write `hint {word.text.lower()} {HINTS[word.text.lower()].arguments}`")
+        arguments = ArgumentReader(self._program, node.goal, names).arguments(rule, rest) if rest.text else None
         try:
             return self.applied(node, rule, arguments)
         except Inapplicable as reason:

@@ -55,6 +55,8 @@ def _data(term: Term, numbers: dict[str, int]) -> str:
             return f"{term.data.declaration.name}.{term.data.side}"
         case "lit" | "con" | "field" | "pi":
             return str(term.data)
+        case "M":
+            return term.data or ""
     return ""
 
 

@@ -10,7 +10,7 @@ from itertools import islice
 from hoare2.elaborate.program import Program
 from hoare2.kernel.derivation import Derivation
 from hoare2.kernel.goals import Context, Goal, Obligation
-from hoare2.kernel.recursion import induction_subjects
+from hoare2.kernel.induction import induction_subjects
 from hoare2.kernel.reduction import LAWS
 from hoare2.kernel.rule import RULES, Inapplicable
 from hoare2.logic.terms import Declaration, Term, conjuncts, mentioned
@@ -96,7 +96,7 @@ class Repeater:
         # A path never holds what the user assumed: only a step of its own does.
         if argument and rule != "Assume":
             with suppress(InputError):
-                yield ArgumentReader(self._program, goal.context).arguments(rule, typed(argument))
+                yield ArgumentReader(self._program, goal).arguments(rule, typed(argument))
         if rule == "Induction" and isinstance(goal, Obligation):
             yield from ((subject,) for subject in induction_subjects(goal))
         elif rule == "Have" and isinstance(goal, Obligation):

@@ -61,4 +61,4 @@ def decode(data: bytes) -> str:
 def source_of(path: str, text: str) -> Source:
     """Text with line feeds for line ends, and plain spaces, quotes and minus signs for typeset ones."""
     text = text.replace("\r\n", "\n").replace("\r", "\n")
-    return Source(path, text if text.isascii() else text.translate(_LOOKALIKES))
+    return Source(path, text if text.isascii() else text.translate(_LOOKALIKES), text)

@@ -22,10 +22,6 @@ _PUNCTUATION = (":", "=", "->", ".", "|", "~", "::")
 
 def explain(stuck: Stuck) -> InputError:
     token = stuck.token
-    if token.kind == "rec" and "NAME" in stuck.expected and stuck.pending[-1:] and stuck.pending[-1].kind == "let":
-        return InputError(
-            token.span, "a local function cannot be recursive; declare it with `let rec` at the top level"
-        )
     found = "the end of the text" if token.kind == END else f"`{token.span.text[:40]}`"
     if len(token.text) == 1 and not token.text.isprintable():
         found = f"the character U+{ord(token.text):04X}"
@@ -55,7 +51,7 @@ def _expected(stuck: Stuck) -> str:
         return " or ".join(["a binder such as `(x : real)`", *marks[:1]])
     if marks:
         return "`~`" if "~" in expected else "`->`" if "->" in expected and "NUMBER" in expected else marks[0]
-    if "STRING" in expected:
+    if "STRING" in expected and "NUMBER" not in expected:
         return "a file name in double quotes"
     nouns = {"VARIABLE": "a type", "[": "a pattern", "NAME": "a name"}
     return next((noun for kind, noun in nouns.items() if kind in expected), "a number")

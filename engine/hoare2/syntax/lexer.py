@@ -33,7 +33,7 @@ _TOKEN = re.compile(
     | (?P<comment>\(\*)
     | (?P<VARIABLE>'\w+)
     | (?P<STRING>"[^"\n]*")
-    | (?P<symbol><[12]>|<=>|==>|[-=]>|[<>=!]=|<>|::|:=|\+\+|&&|\|\||/\\|\\/|\*[*)]|//|\S)
+    | (?P<symbol><[12]>|<=>|==>|[-=]>|[<>=!]=|<>|::|:=|\+\+|\|>|&&|\|\||/\\|\\/|\*[*)]|//|\S)
     )""",
     re.VERBOSE,
 )
@@ -73,6 +73,10 @@ def _scan(part: Span) -> Iterator[Token]:
         elif kind == "NUMBER" and text[position : position + 1].isidentifier():
             advice = "write digits alone, and `*` for a product, as in `2 * x`"
             raise InputError(span._replace(end=position + 1), f"a name cannot touch a number; {advice}")
+        elif kind == "NUMBER" and text[position : position + 1] == ".":
+            raise InputError(
+                Span(source, position, position + 1), "a decimal point needs a digit on each side, as in `0.5`"
+            )
         else:
             if kind == "NAME" and not word.isascii():
                 word = _plain(word)

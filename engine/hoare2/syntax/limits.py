@@ -15,6 +15,7 @@ VARIABLES = 5_000
 REPETITION = 8
 """The nesting of phrases that are read twice: an assertion inside a type or a binder, and `b` in `a < b < c`."""
 DIGITS = 1_000
+"""Of a number, and the characters of a string."""
 EXPONENT = 1_000
 """Of a literal such as `1e-6`, and after `^`."""
 TYPE_SIZE = 5_000
@@ -39,6 +40,13 @@ def literal(span: Span, text: str) -> int | Fraction:
     if len(exponent) > DIGITS or abs(int(exponent or 0)) > EXPONENT:
         raise exceeded(span, f"this number's exponent is beyond {EXPONENT:,}")
     return int(text) if text.isdigit() else Fraction(text)
+
+
+def string(span: Span) -> str:
+    """What stands between the quotes, with its typeset characters as they were saved."""
+    if span.end - span.start - 2 > DIGITS:
+        raise exceeded(span, f"this string has more than {DIGITS:,} characters")
+    return span.source.written[span.start + 1 : span.end - 1]
 
 
 def too_deep(span: Span) -> InputError:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
@@ -73,7 +74,7 @@ class _Builder:
     pi, factors, fun, list_ = _node("pi"), _node("product"), _node("fun"), _node("list")
     disjunction, conjunction, application = _node("or"), _node("and"), _node("app")
     exprs = patterns = _node("tuple")
-    head = _node("head")
+    head, record, update, dot = _node("head"), _node("record"), _node("update"), _node("dot")
 
     def import_(self, span: Span, path: Token) -> Item:
         return Import(span, path.text[1:-1])
@@ -84,7 +85,7 @@ class _Builder:
     def datatype(self, span: Span, name: Tree, variables: Trees, *constructors: Tree) -> Item:
         return TypeDefinition(span, name, variables, constructors)
 
-    def parameters(self, span: Span, *binders: Tree) -> Item:
+    def params(self, span: Span, *binders: Tree) -> Item:
         return Parameters(span, binders)
 
     def val(self, span: Span, name: Tree, binders: Trees, claim: Tree) -> Item:
@@ -125,6 +126,18 @@ class _Builder:
             raise InputError(token.span, "only `M` takes indices in brackets; a list type is written `list real`")
         return Tree("M", span, (epsilon, delta, inner) if delta else (epsilon, inner))
 
+    def graded(self, span: Span, token: Token, kind: Token, *parts: Any) -> Tree:
+        return self.indexed(span, token, *parts)._replace(data=kind.text)
+
+    def field_type(self, span: Span, name: Tree, _: str, type_: Tree) -> Tree:
+        return Tree("field", span, (name, type_))
+
+    def field(self, span: Span, name: Tree, value: Tree | None) -> Tree:
+        return Tree("field", span, (name, value or name))
+
+    def pipe(self, span: Span, value: Tree, function: Tree) -> Tree:
+        return Tree("app", span, (*(function.args if function.kind == "app" else (function,)), value))
+
     def refine(self, span: Span, name: Tree, _: str, type_: Tree, assertion: Tree) -> Tree:
         return Tree("refine", span, (name, type_, assertion))
 
@@ -143,13 +156,13 @@ class _Builder:
         name, *parameters = head.args
         if name.kind != "name":
             raise InputError(name.span, "expected the name of the function here")
-        whole = Span(span.source, head.span.start, value.span.end)
-        if type_ and all(parameter.kind == "binder" for parameter in parameters):
-            names = [name for parameter in parameters for name in parameter.data.names]
-            claim = Tree("pi", whole, (*parameters, type_))
-            return Tree("let", span, (name, Tree("as", whole, (Tree("fun", whole, (*names, value)), claim)), body))
-        result = Tree("as", value.span, (value, type_)) if type_ else value
-        return Tree("let", span, (name, Tree("fun", whole, (*parameters, result)), body))
+        return Tree("let", span, (name, _function(name, parameters, type_, value), body))
+
+    def let_rec(
+        self, span: Span, name: Tree, parameters: Trees, type_: Tree | None, measure: Tree | None, *rest: Tree
+    ) -> Tree:
+        measures = [Tree("fun", measure.span, (*map(_bare, parameters), measure))] if measure else []
+        return Tree("let rec", span, (name, _function(name, parameters, type_, rest[0]), rest[1], *measures))
 
     def draw(self, span: Span, kind: str, head: Tree, type_: Tree | None, value: Tree, body: Tree) -> Tree:
         return Tree(
@@ -173,7 +186,23 @@ class _Builder:
     def literal(self, span: Span, token: Token) -> Tree:
         if token.kind == "NUMBER":
             return Tree("number", span, (), limits.literal(span, token.text))
+        if token.kind == "STRING":
+            return Tree("string", span, (), limits.string(span))
         return Tree("bool", span, (), token.kind == "true")
+
+
+def _function(name: Tree, parameters: Sequence[Tree], type_: Tree | None, value: Tree) -> Tree:
+    """A local function. With all its types written, its binders mean what they do in a declaration."""
+    whole = Span(name.span.source, name.span.start, value.span.end)
+    if type_ and all(parameter.kind == "binder" for parameter in parameters):
+        names = [name for parameter in parameters for name in parameter.data.names]
+        return Tree("as", whole, (Tree("fun", whole, (*names, value)), Tree("pi", whole, (*parameters, type_))))
+    return Tree("fun", whole, (*parameters, Tree("as", value.span, (value, type_)) if type_ else value))
+
+
+def _bare(parameter: Tree) -> Tree:
+    """The parameter without its refinement."""
+    return parameter._replace(args=parameter.args[:1]) if parameter.kind == "binder" else parameter
 
 
 def _is_constructor(tree: Tree) -> bool:

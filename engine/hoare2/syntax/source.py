@@ -11,9 +11,11 @@ from typing import NamedTuple
 class Source:
     """The decoded text of one file. Its lines end in a line feed."""
 
-    def __init__(self, path: str, text: str) -> None:
+    def __init__(self, path: str, text: str, written: str = "") -> None:
         self.path = path
         self.text = text
+        self.written = written or text
+        """The same, before typeset characters were made plain."""
 
     @cached_property
     def lines(self) -> list[str]:

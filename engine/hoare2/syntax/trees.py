@@ -8,6 +8,10 @@ Expressions and assertions:
 | prelude | | str | the prelude's declaration of that name, even where it is shadowed |
 | number | | int or Fraction | not negative; an `int` is a `nat`, a `Fraction` is a `real` |
 | bool | | bool | |
+| string | | str | |
+| record | fields... | | `{ a = 1; b = 2 }`; a `field` has a name and a value |
+| update | record, fields... | | `{ e with a = 1 }` |
+| dot | record, name | | `e.a` |
 | tuple list | parts... | | `()` is the empty tuple |
 | app | function, arguments... | | |
 | + - * / div mod ^ :: ++ => <=> | left, right | | |
@@ -18,6 +22,7 @@ Expressions and assertions:
 | as | value, type | | `(e : T)` |
 | fun | parameters..., body | | a parameter is a pattern or a binder |
 | let mlet clet | pattern, value, body | | |
+| let rec | name, function, body, and the measure as a `fun` if any | | |
 | if | condition, then, else | None, "sync", "async" | |
 | match | value, arms... | None, "sync", "async" | |
 | arm | pattern, body | | |
@@ -26,7 +31,8 @@ Expressions and assertions:
 | forall exists | binders..., body | | |
 | holds | left, right, type | | `(a ~ b :: T)` |
 
-A pattern is a tree of `name` (`_` too), `number`, `neg`, `bool`, `tuple`, `list`, `::`, `app`, `+` and `as`.
+A pattern is a tree of `name` (`_` too), `number`, `neg`, `bool`, `string`, `record`, `tuple`, `list`, `::`,
+ `app`, `+` and `as`.
 
 Types:
 
@@ -39,7 +45,8 @@ Types:
 | arrow | domain, result | | a `refine` as the domain binds its name in the result |
 | pi | binders..., result | | |
 | refine | name, type, assertion | | `{x :: T | φ}` |
-| M | indices..., type | | at most two indices |
+| M | indices..., type | None, or the kind of grade | at most two indices |
+| record | fields... | | only as the whole of a `type` declaration |
 | binder | type, and the assertion if any | Names | `(x y : T | φ)`; build one with `binder` |
 """
 

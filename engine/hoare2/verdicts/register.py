@@ -61,10 +61,18 @@ class Register(Mapping[Declaration, Derivation]):
 
     def verdict(self, declaration: Declaration) -> Verdict:
         """Its status, by the proofs as they stand. It calls no solver: what is not checked yet is unknown."""
+        around, outer = list[Declaration](), declaration.within
+        while outer:
+            around.append(outer)
+            outer = outer.within
         with self._lock:
-            if declaration not in self._verdicts:
-                self._verdicts[declaration] = self._judge(declaration)
-            return self._verdicts[declaration]
+            return self._judge(declaration, *around) if around else self._as_used(declaration)
+
+    def _as_used(self, declaration: Declaration) -> Verdict:
+        """To its callers a local function is a declaration like any other: they prove the types of its captures."""
+        if declaration not in self._verdicts:
+            self._verdicts[declaration] = self._judge(declaration)
+        return self._verdicts[declaration]
 
     def _own_status(self, declaration: Declaration) -> str:
         proof = self.get(declaration)
@@ -79,17 +87,18 @@ class Register(Mapping[Declaration, Derivation]):
             return False  # a word in the type of `expect`, which is listed itself
         return declaration.presumed or declaration.kind in UNCHECKED
 
-    def _judge(self, declaration: Declaration) -> Verdict:
+    def _judge(self, declaration: Declaration, *around: Declaration) -> Verdict:
         rests_on: set[str] = set()
         blockers: dict[Declaration, None] = {}
-        for other in self.uses(declaration):
-            verdict = self.verdict(other)
+        for other in (*self.uses(declaration), *around):
+            verdict = self._as_used(other)
             rests_on.update(verdict.rests_on)
             blockers.update(dict.fromkeys(verdict.blockers))
             if self.assumed(other):
                 rests_on.add(other.name)
             if verdict.status not in ("verified", "blocked"):
                 blockers[other] = None
+        blockers.pop(declaration, None)
         status = self._own_status(declaration)
         if blockers and (status == "verified" or (status == "admitted" and not self.admits(tuple(blockers)))):
             status = "blocked"

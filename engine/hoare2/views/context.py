@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 from hoare2.kernel.derivation import Attempt, Derivation
 from hoare2.kernel.goals import Context, Goal, Subtyping, Typing
+from hoare2.logic.grades import ZCDP, Grade
 from hoare2.logic.promises import statement
 from hoare2.logic.terms import ZERO, Declaration, Term, conjuncts
-from hoare2.logic.types import shape
+from hoare2.logic.types import graded
 from hoare2.printing.goals import run_beside_run
 from hoare2.printing.notation import Notation
 from hoare2.printing.printer import show_sort
@@ -138,9 +139,14 @@ def _ledger(context: Context, judgment: Goal, notation: Notation) -> tuple[str, 
     type_ = (
         judgment.type if isinstance(judgment, Typing) else judgment.upper if isinstance(judgment, Subtyping) else None
     )
-    return _indices(shape(type_).args[:2], context, notation) if type_ and type_.sort.head == "M" else "", rows
+    return _indices(graded(type_)[0], context, notation) if type_ and type_.sort.head == "M" else "", rows
 
 
-def _indices(indices: tuple[Term, ...], context: Context, notation: Notation) -> str:
-    epsilon, delta = (notation.term(index, context) for index in indices)
-    return epsilon if indices[1] is ZERO else f"{epsilon}, {notation.symbols('δ')} = {delta}"
+def _indices(grade: Grade, context: Context, notation: Notation) -> str:
+    amount = notation.term(grade.amount, context)
+    if grade.kind == ZCDP:
+        return f"{notation.symbols('ρ')} = {amount}"
+    text = (
+        amount if grade.delta is ZERO else f"{amount}, {notation.symbols('δ')} = {notation.term(grade.delta, context)}"
+    )
+    return f"{grade.kind}: {text}" if grade.kind else text

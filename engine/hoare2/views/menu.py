@@ -9,14 +9,14 @@ from typing import NamedTuple
 from hoare2.kernel.derivation import Derivation
 from hoare2.kernel.goals import Goal, Obligation
 from hoare2.kernel.hints import HINT
-from hoare2.kernel.recursion import induction_subjects
+from hoare2.kernel.induction import induction_subjects
 from hoare2.kernel.rule import RULES, Inapplicable, Rule
 from hoare2.printing.notation import Notation
 from hoare2.views.panes import figure
 from hoare2.workspace.places import Place, rule_path
 from hoare2.workspace.viewpoint import Viewpoint
 
-GROUPS = ("synchronous", "asynchronous", "reduction", "subtyping", "logic", HINT)
+GROUPS = ("synchronous", "asynchronous", "coupling", "reduction", "subtyping", "logic", HINT)
 
 
 class MenuEntry(NamedTuple):

@@ -52,6 +52,8 @@ class Proofs(NamedTuple):
                     break
             elif before:
                 verdicts[other] = before
+        # A local function comes before the declaration that its verdict follows.
+        verdicts.update({other: checker.verdict(other) for other in verdicts if other.within})
         derivations = {**self.derivations, declaration: proof.derivation}
         return self._replace(derivations=derivations, verdicts=verdicts, replayed={**self.replayed, declaration: proof})
 
