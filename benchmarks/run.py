@@ -8,6 +8,7 @@ from tempfile import TemporaryDirectory
 
 from speed import growth, table_1
 from steadiness import solvers, steadiness
+from tip import tip
 
 
 def explorer(_: Path) -> list[str]:
@@ -20,6 +21,7 @@ PARTS: dict[str, Callable[[Path], Iterable[str]]] = {
     "explorer": explorer,
     "steadiness": steadiness,
     "solvers": solvers,
+    "tip": tip,
 }
 
 if __name__ == "__main__":
