@@ -7,7 +7,6 @@ import argparse
 import json
 import os
 import re
-import signal
 import subprocess
 import sys
 from collections.abc import Iterator, Sequence
@@ -159,13 +158,10 @@ def translate(text: str) -> str:
 def verdict(file: Path, seconds: float) -> str:
     """The status of the conjecture. Raises Unread if `check` refuses the file."""
     command = [sys.executable, "-m", "hoare2_tui", "check", "--no-session", "--json", file]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
-        try:
-            printed, _ = process.communicate(timeout=seconds)
-        except subprocess.TimeoutExpired:
-            process.send_signal(signal.SIGINT)  # so that it ends its solvers
-            process.communicate()
-            return "out of time"
+    try:
+        printed = subprocess.run(command, stdout=subprocess.PIPE, timeout=seconds).stdout
+    except subprocess.TimeoutExpired:
+        return "out of time"
     if not printed:
         return "checker failed"
     (report,) = json.loads(printed)["files"]
