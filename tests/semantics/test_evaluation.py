@@ -122,6 +122,17 @@ def test_an_interval_encloses_its_number(program):
         ("forall (n : int). n < 1000", None),
         ("forall (n : int). n <> 1000", False),
         ("forall (n : nat). n <> -1", True),
+        ("exists (a b : list int) (x : int). [5, 7] = a ++ b && [5, 9, 7] = a ++ x :: b", True),
+        ("exists (a b : list int) (x : int). [5, 7] = a ++ b && [7, 9, 5] = a ++ x :: b", False),
+        ("forall (a b : list int). [5, 7] = a ++ b => length a <= 2", True),
+        ("forall (a b : list int). a ++ b = [5, 7] => a <> [5]", False),
+        ("exists (a : list int). [5] = [5, 7] ++ a || [5] = a ++ [7, 5]", None),
+        ("exists (a : list int). [5] = a ++ [7, 5]", False),
+        ("exists (n : nat). n = 2 - 3", False),
+        ("exists (n : int). exists (n : int). n = 70 && n > 99", False),
+        ("forall (i : nat). i < 50 => i * i < 2500", True),
+        ("exists (i : int). -50 <= i && 0 > i && i * i = 2500", True),
+        ("forall (i : int). i < 50 => i * i < 2500", None),
     ],
 )
 def test_truth_is_given_only_when_certain(program, assertion, truth):

@@ -25,7 +25,7 @@ HALF_SCALE = "let f (x :: count) : M[eps] (same real) = lap (2 * eps) x"
 
 def finding(text, **options):
     declaration = Loader().load_source(source_of("a.h2", OPENING + text)).lookup("f")
-    return deeply(lambda: falsify(declaration, **{"trials": 150, "draws": 2000, **options}))
+    return deeply(lambda: falsify(declaration, **{"trials": 150, "draws": 32_000, **options}))
 
 
 @pytest.mark.parametrize(
@@ -62,6 +62,8 @@ def test_a_false_claim_is_refuted(prover, text, said):
         "let f (x :: count) : M[eps] (same real) = lap eps x",
         "let f (b :: bool) : M[eps] (same bool) = respond eps b",
         "let f (x :: real) : M (same real) = mlet a = lap 3 x in munit ((a + x / 3) - a - x / 3)",
+        "let f (x :: real) : M (same bool) = mlet a = lap 3 0 in munit ((a + x / 3) - a = x / 3)",
+        "let f (x :: real) : M (same real) = mlet a = lap 3 0 in munit (1e20 * ((a + x / 3) - a - x / 3))",
         "let f (x :: real | x<1> <= x<2>) : M {r :: real | r<1> <= r<2>} = lap 1 x",
         "let f (x :: real) : M {r :: real | r<1> - r<2> = x<1> - x<2>} = lap 1 x",
         "let f (x :: count) : M[0.5, 0.01] (same real) = gauss 0.5 0.01 1 x",
@@ -70,7 +72,7 @@ def test_a_false_claim_is_refuted(prover, text, said):
     ],
 )
 def test_a_true_claim_is_run_and_not_accused(prover, text):
-    found = finding(text, attempt=prover.attempt, draws=1000)
+    found = finding(text, attempt=prover.attempt, trials=60)
     assert not found.refuted
     assert found.exact + found.sampled > 0
 
@@ -102,7 +104,11 @@ def test_a_seed_repeats_its_finding():
 def test_cancelling_stops_the_sampling():
     cancel = Event()
     with pytest.raises(Cancelled):
-        finding(HALF_SCALE, cancel=cancel, progress=lambda done, total: 2 * done >= total and cancel.set())
+        finding(
+            HALF_SCALE.replace("2 * eps", "eps"),
+            cancel=cancel,
+            progress=lambda done, total: 2 * done >= total and cancel.set(),
+        )
 
 
 @pytest.mark.parametrize("chance", [0.02, 0.3, 0.9])

@@ -87,7 +87,14 @@ def test_a_histogram_peaks_at_the_centre(hoare2):
 def test_a_refutation_names_the_inputs_and_the_event(hoare2):
     status, output = hoare2("test", "noisy", "--param", "eps=1")
     assert status == 1
-    for part in ("noisy does not have its type", "run 1  run 2", "  eps  1\n", "The event: the result is", " both "):
+    for part in (
+        "noisy does not have its type",
+        "run 1  run 2",
+        "  eps  1\n",
+        "The event: the result is",
+        " both ",
+        " the event\n",
+    ):
         assert part in output
 
 
@@ -112,6 +119,32 @@ def test_an_overlay_marks_the_run_that_goes_further():
         "false   25.0%  50.0%  ####2222",
         " true   75.0%  50.0%  ########1111",
     ]
+
+
+def test_the_rows_of_the_event_are_marked():
+    left, right = {False: 0.25, True: 0.75}, {False: 0.5, True: 0.5}
+    assert plots.overlay(left, right, 36, False, {True})[1:] == [
+        "  false   25.0%  50.0%  ####2222",
+        ">  true   75.0%  50.0%  ########1111",
+        "> the event",
+    ]
+
+
+@pytest.mark.parametrize(("low", "high"), [(3.33, 1e9), (-1e9, 2.0), (2.0, 2.0), (1.07, 6.5), (9.9, 1e9)])
+def test_the_marked_bins_hold_the_event_and_no_more(low, high):
+    masses = {k / 10: 0.01 for k in range(100)}
+    event = {x for x in masses if low <= x <= high}
+    lines = plots.overlay(masses, masses, 70, False, event, [end for end in (low, high) if abs(end) < 1e9])
+    marked = [float(line.split("%")[0].split()[-1]) for line in lines[1:-1] if line.startswith(">")]
+    assert sum(marked) == pytest.approx(len(event))
+
+
+def test_the_search_starts_from_a_counterexample_of_the_solver(tmp_path, capsys):
+    path = tmp_path / "a.h2"
+    narrow = "(a b : nat | 7 * a + 11 * b = 1000 && a > 50 && b > 50) (x :: real | abs (x<1> - x<2>) <= 1)"
+    path.write_text(f"let f {narrow} : M[1] (same real) = lap (a / 20) x", encoding="utf-8")
+    assert main(["test", str(path), "f", "--json"]) == 1
+    assert json.loads(capsys.readouterr().out)["values"]["a"] == "58"
 
 
 @pytest.mark.parametrize("scale", [1e-7, 1.0, 1e12])

@@ -8,25 +8,35 @@ import sys
 import textwrap
 from argparse import Namespace
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import closing
-from itertools import islice
+from collections.abc import Iterator, Sequence
+from contextlib import closing, suppress
+from functools import partial
+from threading import Event, Timer
+from typing import TYPE_CHECKING
 
 from hoare2.elaborate.program import Program
 from hoare2.logic.declarations import CHECKED
+from hoare2.logic.sorts import Sort
 from hoare2.logic.terms import Declaration
 from hoare2.readers import load
 from hoare2.report import FORMAT
+from hoare2.search.checker import Checker
 from hoare2.semantics.display import show_draw, show_value
-from hoare2.semantics.execution import SAMPLES, STEPS, Result, execute, phrase, settings
-from hoare2.semantics.falsification import Finding, falsify
-from hoare2.semantics.falsification.events import pattern, read, statistics
+from hoare2.semantics.execution import SAMPLES, STEPS, Phrase, Result, execute, phrase, settings
+from hoare2.semantics.readings import pattern, read
+from hoare2.semantics.reals import approximately
 from hoare2.semantics.values import Value
+from hoare2.solvers import Cancelled
 from hoare2.syntax.diagnostics import InputError, counted, harmless, suggestion
 from hoare2.threads import deeply
+from hoare2.verdicts.prover import Prover
 from hoare2_tui import plots
 from hoare2_tui.checking import prover_for
 
+if TYPE_CHECKING:
+    from hoare2.semantics.falsification import Finding, Start
+
+_SECONDS_TO_CHECK, _MOST_STARTS = 2.0, 8
 _MOST_SAMPLES = 1_000_000
 _HISTOGRAMS, _EXAMPLES = 3, 3
 
@@ -92,17 +102,21 @@ def _sample_lines(draws: list[Value], width: int, unicode: bool) -> Iterator[str
     if len(draws) <= _EXAMPLES:
         yield from map(show_draw, draws)
         return
-    numbers = list(islice(statistics(readings), _HISTOGRAMS))
-    if len(counts) <= plots.ROWS or not numbers:
+    shapes = Counter(reading.shape for reading in readings)
+    examples = {reading.shape: draw for reading, draw in zip(readings, draws, strict=True)}
+    places = [
+        (shape, place) for shape, _ in shapes.most_common() for place in range(len(read(examples[shape]).numbers))
+    ]
+    if len(counts) <= plots.ROWS or not places:
         yield from plots.histogram({value: hits / len(draws) for value, hits in counts.items()}, width, unicode)
         return
     if readings[0].shape:
         yield from (f"  such as {show_draw(draw)}" for draw in draws[:_EXAMPLES])
-    for statistic in numbers:
-        if statistic.example.shape:
-            yield from ("", f"{statistic.text} in {pattern(statistic.example.value)}")
-        masses = {x: hits / len(draws) for x, hits in Counter(statistic.of(readings)).items()}
-        yield from plots.histogram(masses, width, unicode)
+    for shape, place in places[:_HISTOGRAMS]:
+        if shape:
+            yield from ("", f"x_{place + 1} in {show_value(pattern(examples[shape]))}")
+        seen = Counter(round(approximately(each.numbers[place]), 9) for each in readings if each.shape == shape)
+        yield from plots.histogram({x: hits / len(draws) for x, hits in seen.items()}, width, unicode)
 
 
 def test(options: Namespace) -> int:
@@ -110,13 +124,39 @@ def test(options: Namespace) -> int:
 
 
 def _test(options: Namespace) -> int:
+    from hoare2.semantics.falsification import falsify  # NumPy is slow to load, and `run` does without it
+
     program = load(options.file, options.search_path)
     declaration, given = _declaration(program, options.name), settings(program, options.param)
     with closing(prover_for(options)) as prover:
         scope = [other for other in program.everything if other.visible_in(declaration)]
-        finding = falsify(declaration, options.seed, given=given, attempt=prover.attempt, scope=scope)
+        starts = partial(_counterexamples, program, declaration, options)
+        finding = falsify(declaration, options.seed, given=given, attempt=prover.attempt, scope=scope, starts=starts)
     print(json.dumps(_finding_json(finding)) if options.json else "\n".join(report(finding, *_screen())))
     return int(finding.refuted)
+
+
+def _counterexamples(program: Program, declaration: Declaration, options: Namespace) -> Sequence[Start]:
+    """Those that `check` finds in a moment. They may meet a narrow refinement, or hit a rare branch."""
+    prover = Prover(options.solver, min(options.timeout, _SECONDS_TO_CHECK / 2), options.jobs)
+    checker, cancel = Checker(program, prover), Event()
+    timer = Timer(_SECONDS_TO_CHECK, cancel.set)
+    timer.start()
+    try:
+        with suppress(Cancelled), closing(prover):
+            checker.check(declaration, cancel)
+    finally:
+        timer.cancel()
+
+    def start(values: dict[str, str], name: str, sort: Sort) -> tuple[Phrase, Phrase] | None:
+        one, two = (values.get(f"{name}<{side}>", values.get(name)) for side in (1, 2))
+        with suppress(InputError):
+            return (phrase(program, one, sort), phrase(program, two, sort)) if one and two else None
+        return None
+
+    proof = checker.derivations.get(declaration)
+    found = [attempt.counterexample for _, node in (proof.walk() if proof else ()) for attempt in node.attempts]
+    return [partial(start, each.values) for each in found if each][:_MOST_STARTS]
 
 
 def _declaration(program: Program, name: str) -> Declaration:
@@ -160,10 +200,13 @@ def report(finding: Finding, width: int = 80, unicode: bool = True) -> list[str]
         blocks += [_inputs(finding, width), wrapped(*_explanation(finding))]
     else:
         blocks = [wrapped(f"Nothing was found against {name}. That is no proof.", *_effort(finding))]
-        blocks += [["One of the trials:", *_inputs(finding, width)]] if finding.chart and finding.inputs else []
+        blocks += (
+            [["The trial that came closest:", *_inputs(finding, width)]] if finding.chart and finding.inputs else []
+        )
     if finding.chart:
-        subject, left, right = finding.chart
-        blocks.append([*wrapped(f"The distribution of {subject}:"), *plots.overlay(left, right, width, unicode)])
+        subject, left, right, event, ends = finding.chart
+        plot = plots.overlay(left, right, width, unicode, event, ends)
+        blocks.append([*wrapped(f"The distribution of {subject}:"), *plot])
     return [line for block in blocks if block for line in ("", *block)][1:]
 
 

@@ -18,6 +18,7 @@ from hoare2.semantics.primitives import Expectation, curried, expectation, primi
 from hoare2.semantics.relations import equal_at, violation
 from hoare2.semantics.truth import Exhausted, Undecided, decide, first, reason_for
 from hoare2.semantics.values import Data, Environment, Value, equal
+from hoare2.semantics.witnesses import confined
 
 Code: TypeAlias = Callable[[Environment], Value]
 Oracle: TypeAlias = Callable[[Reference], Value | None]
@@ -161,7 +162,7 @@ class Evaluator:
                 function = self._arms(args, side)
                 return lambda values: lambda argument: function(values, argument)
             case "forall" | "exists":
-                return self._quantifier(args[0], op == "exists", side)
+                return self._quantifier(term, side)
             case "let" | "match" | "mlet" | "clet":
                 subject, rest = self.code(args[0], side), self._arms(args[1:], side)
                 if op in ("let", "match"):
@@ -228,10 +229,23 @@ class Evaluator:
 
         return choose
 
-    def _quantifier(self, arm: Term, existential: bool, side: int) -> Code:
-        sort, body = arm.args[0].sort, self._arms((arm,), side)
-        search = self.domains.search
-        return lambda values: bool(search(sort, lambda value: bool(body(values, value)) == existential)) == existential
+    def _quantifier(self, term: Term, side: int) -> Code:
+        sort, body, existential = term.args[0].args[0].sort, self._arms(term.args, side), term.op == "exists"
+        few = confined(term, lambda part: self.code(part, side), self.step)
+
+        def decided(values: Environment) -> bool:
+            def decides(value: Value) -> bool:
+                return bool(body(values, value)) == existential
+
+            try:
+                cases = few(values) if few else None
+            except Exhausted:
+                raise
+            except Undecided:
+                cases = None
+            return bool(self.domains.search(sort, decides) if cases is None else first(cases, decides)) == existential
+
+        return decided
 
 
 def _field(value: Data, constructor: object, index: int) -> Value:

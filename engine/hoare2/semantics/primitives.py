@@ -5,18 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from functools import reduce
 
 from hoare2.logic.sorts import CONS
 from hoare2.logic.terms import Reference
 from hoare2.semantics import reals
-from hoare2.semantics.distributions import Bound, Distribution, Finite, Noise, point
+from hoare2.semantics.distributions import INTEGERS, LAPLACE, NORMAL, Bound, Distribution, Finite, Noise, point
 from hoare2.semantics.domains import default
 from hoare2.semantics.reals import Real
 from hoare2.semantics.values import Data, Value, to_list
-
-if TYPE_CHECKING:
-    from random import Random
 
 Expectation = Callable[[Distribution, Callable[[Value], Real]], Real]
 
@@ -38,27 +35,19 @@ def square_root(number: Real) -> Real:
 def laplace(rate: Real, centre: Real) -> Distribution:
     if rate <= 0:
         return point(0)
-
-    def sample(random: Random) -> Real:
-        return centre + reals.divide(Fraction(random.expovariate(1) - random.expovariate(1)), rate)
-
-    return Noise("lap", sample)
+    return Noise("lap", LAPLACE, centre, reals.divide(1, rate))
 
 
 def discrete_laplace(rate: Real, centre: int) -> Distribution:
     if rate <= 0:
         return point(0)
-
-    def geometric(random: Random) -> int:
-        return math.floor(reals.bounds(reals.divide(Fraction(random.expovariate(1)), rate))[0])
-
-    return Noise("lap_int", lambda random: centre + geometric(random) - geometric(random))
+    return Noise("lap_int", INTEGERS, centre, reals.divide(1, rate))
 
 
 def normal(deviation: Real, centre: Real) -> Distribution:
     if deviation <= 0:
         return point(0)
-    return Noise("normal", lambda random: centre + deviation * Fraction(random.gauss(0, 1)))
+    return Noise("normal", NORMAL, centre, deviation)
 
 
 def sample_of(chance: Real, rows: Data) -> Distribution:
@@ -75,9 +64,8 @@ def sample_of(chance: Real, rows: Data) -> Distribution:
 def gauss(epsilon: Real, delta: Real, sensitivity: Real, centre: Real) -> Distribution:
     if not (0 < epsilon < 1 and 0 < delta < 1 and sensitivity > 0):
         return point(0)
-    spread = math.sqrt(2 * float(reals.log(reals.divide(Fraction(5, 4), delta))))
-    scale = reals.divide(sensitivity, epsilon)
-    return Noise("gauss", lambda random: centre + scale * Fraction(random.gauss(0, spread)))
+    spread = Fraction(math.sqrt(2 * float(reals.log(reals.divide(Fraction(5, 4), delta)))))
+    return Noise("gauss", NORMAL, centre, spread * reals.divide(sensitivity, epsilon))
 
 
 def bernoulli(probability: Real) -> Distribution:
@@ -93,7 +81,7 @@ def respond(epsilon: Real, truth: bool) -> Distribution:
 
 def exponential(epsilon: Real, choices: list[Value], score: Callable[[Value], Real]) -> Distribution:
     scores = [score(choice) for choice in choices]
-    best = max(scores, key=lambda value: reals.bounds(value)[1])
+    best = reduce(reals.maximum, scores)
     weights = [reals.exp(reals.divide(epsilon * (value - best), 2)) for value in scores]
     total = sum(weights)
     return Finite((choice, reals.divide(weight, total)) for choice, weight in zip(choices, weights, strict=True))

@@ -7,12 +7,12 @@ import operator
 from collections.abc import Callable
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any, TypeAlias
+from typing import Any, NoReturn, TypeAlias
 
 from hoare2.semantics.truth import Exhausted, Undecided
 
 Real: TypeAlias = Any
-"""An int, a Fraction or an Interval."""
+"""An int, a Fraction, an Interval or a Many."""
 
 _PRECISION = 128
 MOST_BITS = 1 << 17
@@ -20,6 +20,27 @@ MOST_BITS = 1 << 17
 
 class TooLarge(Exhausted):
     """Each operation on such a number would take long, and its square much longer."""
+
+
+class Many:
+    """A number for each of many runs that are made at once, with Python's operators. See falsification/clouds.py."""
+
+    __slots__ = ()
+    operations = 0
+    """Counts those on any of them. What is computed while it rises holds of some runs alone, and is not to be kept."""
+
+    extreme: Callable[[Real, bool], Real]
+    exp: Callable[[], Real]
+    log: Callable[[], Real]
+
+    def __bool__(self) -> bool:
+        number: Real = self
+        return bool(number < 0 or number > 0)
+
+    def __int__(self) -> NoReturn:
+        raise Undecided("this needs one number, and the runs have many")
+
+    __float__ = __rfloordiv__ = __rmod__ = lambda self, *_: int(self)
 
 
 class Interval:
@@ -37,9 +58,13 @@ class Interval:
         return float((self.low + self.high) / 2)
 
     def __add__(self, other: Real) -> Real:
+        if isinstance(other, Many):
+            return NotImplemented
         return _enclose(operator.add, self, other) if other != 0 else self
 
     def __mul__(self, other: Real) -> Real:
+        if isinstance(other, Many):
+            return NotImplemented
         return _enclose(operator.mul, self, other) if other != 1 else self
 
     __radd__, __rmul__ = __add__, __mul__
@@ -84,7 +109,7 @@ def _limit(bits: float, most: int = MOST_BITS) -> None:
 
 
 def is_number(value: object) -> bool:
-    return type(value) in (int, Fraction, Interval)
+    return type(value) in (int, Fraction, Interval) or isinstance(value, Many)
 
 
 def approximately(number: Real) -> float:
@@ -103,7 +128,13 @@ def bounds(number: Real) -> tuple[Fraction, Fraction]:
     return Fraction(number), Fraction(number)
 
 
+def _many(left: Real, right: Real) -> bool:
+    return isinstance(left, Many) or isinstance(right, Many)
+
+
 def _below(left: Real, right: Real) -> bool:
+    if _many(left, right):
+        return bool(left < right if isinstance(left, Many) else right > left)
     (low, high), (other_low, other_high) = bounds(left), bounds(right)
     if high < other_low or low >= other_high or left is right:
         return high < other_low
@@ -133,7 +164,7 @@ def multiply(left: Real, right: Real, most: int = MOST_BITS) -> Real:
 def divide(left: Real, right: Real, most: int = MOST_BITS) -> Real:
     if not (right > 0 or right < 0):
         return 0
-    if isinstance(left, Interval) or isinstance(right, Interval):
+    if (isinstance(left, Interval) or isinstance(right, Interval)) and not _many(left, right):
         return 1 if left is right else bounded(_enclose(operator.truediv, left, right), most)
     return bounded(Fraction(left, right) if type(left) is type(right) is int else left / right, most)
 
@@ -157,6 +188,8 @@ def power(base: Real, exponent: Real, most: int = MOST_BITS) -> Real:
 
 
 def minimum(left: Real, right: Real) -> Real:
+    if _many(left, right):
+        return left.extreme(right, False) if isinstance(left, Many) else right.extreme(left, False)
     try:
         return left if left <= right else right
     except Undecided:
@@ -164,6 +197,8 @@ def minimum(left: Real, right: Real) -> Real:
 
 
 def maximum(left: Real, right: Real) -> Real:
+    if _many(left, right):
+        return left.extreme(right, True) if isinstance(left, Many) else right.extreme(left, True)
     try:
         return left if left >= right else right
     except Undecided:
@@ -171,12 +206,16 @@ def maximum(left: Real, right: Real) -> Real:
 
 
 def exp(number: Real) -> Real:
+    if isinstance(number, Many):
+        return number.exp()
     _limit(2 * math.ceil(max(map(abs, bounds(number)))))
     return 1 if number == 0 else _increasing("mpf_exp", number)
 
 
 def log(number: Real) -> Real:
-    return 0 if number <= 0 or number == 1 else _increasing("mpf_log", number)
+    if number <= 0 or number == 1:
+        return 0
+    return number.log() if isinstance(number, Many) else _increasing("mpf_log", number)
 
 
 @lru_cache(maxsize=1 << 10)

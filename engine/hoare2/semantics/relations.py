@@ -53,6 +53,18 @@ class Violation(NamedTuple):
     arguments: tuple[Argument, ...] = ()
 
 
+class Claims(NamedTuple):
+    """What a grade says: for each (ε, δ) and each leading run, `Pr[that run in A] ≤ exp ε · Pr[the other in B] + δ`."""
+
+    indices: list[tuple[Real, Real]]
+    leaders: tuple[int, ...]
+
+
+def claims(evaluator: Evaluating, type_: Type, values: Environment) -> Claims:
+    epsilon, delta = (evaluator.code(index)(values) for index in type_.args[:2])
+    return Claims([(epsilon, delta)], (LEFT, RIGHT))
+
+
 def violation(evaluator: Evaluating, type_: Type, left: Value, right: Value, values: Environment) -> Violation | None:
     """None only if the values are certainly related. Raises `Undecided`."""
     if is_simple(type_):

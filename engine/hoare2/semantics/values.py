@@ -17,7 +17,7 @@ from typing import Any, NamedTuple, NoReturn, TypeAlias
 
 from hoare2.logic.sorts import CONS, NIL, Constructor
 from hoare2.logic.terms import Term, Variable
-from hoare2.semantics.reals import Interval
+from hoare2.semantics.reals import Interval, Many
 from hoare2.semantics.truth import Undecided, first
 
 Value: TypeAlias = Any
@@ -136,7 +136,7 @@ def equal(left: Value, right: Value) -> bool:
             if other in one.excluded:
                 return False
             raise Compared(one, other)
-    if isinstance(left, Interval) or isinstance(right, Interval):
+    if isinstance(left, Interval | Many) or isinstance(right, Interval | Many):
         return not (left < right or left > right)
     if isinstance(left, int | Fraction | Atom) and isinstance(right, int | Fraction | Atom):
         return left == right

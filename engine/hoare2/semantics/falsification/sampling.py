@@ -3,137 +3,189 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from random import Random
-from typing import NamedTuple
+
+import numpy as np
 
 from hoare2.logic.binding import fresh, names
-from hoare2.logic.terms import LEFT, RIGHT, Term, instances, var
+from hoare2.logic.terms import LEFT, RIGHT, RUNS, Term, instances, var
 from hoare2.printing.printer import show
 from hoare2.semantics.confirmation import Runs
 from hoare2.semantics.display import show_value
-from hoare2.semantics.distributions import Distribution
 from hoare2.semantics.evaluator import Evaluator
-from hoare2.semantics.falsification.events import Event, Reading, best_event, probability_bound, read, statistics
+from hoare2.semantics.falsification.charts import Chart, sampled_chart
+from hoare2.semantics.falsification.clouds import Array
+from hoare2.semantics.falsification.events import Event, probability_bound
 from hoare2.semantics.falsification.observations import Observation, observations
-from hoare2.semantics.reals import exp
-from hoare2.semantics.truth import Undecided
-from hoare2.semantics.values import Value
+from hoare2.semantics.falsification.proposals import Proposer
+from hoare2.semantics.falsification.samples import Observer, Sample, Sampler, TooSlow
+from hoare2.semantics.reals import approximately
+from hoare2.semantics.relations import claims
+from hoare2.semantics.truth import Exhausted, Undecided
 
 RISK = 1e-6
-"""The chance, at most, that all the tests of one search together accuse a true claim."""
+"""The chance, at most, that all the judgments of one search together accuse a true claim."""
 
-CHANCE = 2.5
-"""Chance alone gives the best of many events a score near this."""
+LEAST_EPSILON = 0.02
+_CHOOSING, _RANKING = 2.0, 1.0
+"""By how many standard errors counts are moved against the accusation."""
 
-_STEPS_A_DRAW = 6
-"""A program that takes more steps than this gets fewer draws."""
-
-
-class Chart(NamedTuple):
-    """Two distributions to draw, as probabilities by outcome. Outcomes that are floats lie on a scale."""
-
-    subject: str
-    left: dict[Value, float]
-    right: dict[Value, float]
+_GROWTH, _LOOKS, _BATCH = 2.5, 10, 1 << 17
+_PILOT, _FEWEST = 10, 100
+_ALLOWED, _ALLOWED_A_DRAW = 25_000, 2.5
+"""The effort that a sample of one run may take. A slower program gets fewer draws."""
 
 
 class Experiment:
     """Two distributions that a type `M[ε, δ] T` should relate. Its methods raise `Undecided`."""
 
     def __init__(self, evaluator: Evaluator, runs: Runs, random: Random, tick: Callable[[], None]) -> None:
-        self.runs = runs
-        self._evaluator = evaluator
-        self._random = random
-        self._tick = tick
-        *indices, inner = runs.type.args
-        self._epsilon, self._delta = (evaluator.evaluate(index, runs.values) for index in indices)
-        self._factor = float(exp(self._epsilon))
+        self._runs, self._evaluator = runs, evaluator
+        self._sampler = Sampler(evaluator, random, tick)
+        self._claims = claims(evaluator, runs.type, runs.values)
+        self._limits = [(approximately(epsilon), approximately(delta)) for epsilon, delta in self._claims.indices]
+        inner = runs.type.args[2]
         self._results = instances(var(fresh("result", names(inner)), inner.sort))
         self._observations = observations(inner, *self._results, lambda f: evaluator.truth(f, runs.values) is True)
         if not self._observations:
             raise Undecided("the relation under M cannot be tested on independent samples")
-        self._cost = max(self._steps(runs.left), self._steps(runs.right), _STEPS_A_DRAW)
-        self.promise = -math.inf
-        self._best: tuple[Event, Observation, list[Reading], list[Reading]] | None = None
+        self._bulk = self._may_be_bulk = True
+        self._proposing, self._effort_a_draw = 0.0, math.inf
+        self._chosen: tuple[Event, Observation] | None = None
+        self._counts = (0, 0, 1)
+        self.strain = -math.inf
+        """The share of ε that the chosen event seems to need. Above 1 the claim is false."""
 
-    def _steps(self, distribution: Distribution) -> int:
-        self._evaluator.restart()
-        before = self._evaluator.steps_taken
-        distribution.sample(self._random)
-        return self._evaluator.steps_taken - before
+    @property
+    def effort(self) -> float:
+        return self._sampler.effort + self._proposing
 
-    def _draw(self, effort: int, wanted: list[Observation]) -> list[tuple[list[Reading], list[Reading]]]:
-        """For each observation, what it reads in each run."""
-        size, evaluator = max(50, effort * _STEPS_A_DRAW // self._cost), self._evaluator
-        samples: list[tuple[list[Reading], list[Reading]]] = [([], []) for _ in wanted]
-        for side, distribution in enumerate((self.runs.left, self.runs.right)):
-            codes = [evaluator.code((each.left, each.right)[side]) for each in wanted]
-            values, result = dict(self.runs.values), self._results[side].data
-            for _ in range(size):
-                self._tick()
-                evaluator.restart()
-                values[result] = distribution.sample(self._random)
-                for code, sample in zip(codes, samples, strict=True):
-                    sample[side].append(read(code(values)))
-        return samples
+    def choose(self, size: int) -> None:
+        """Half of a new sample proposes an event, and the other half rates it."""
+        before, found = self._sampler.effort, []
+        lefts, rights = self._first_samples(size)
+        self._effort_a_draw = (self._sampler.effort - before) / lefts[0].size
+        for observation, one, two in zip(self._observations, lefts, rights, strict=True):
+            half = (one.size + 1) // 2
+            proposer = Proposer(
+                observation.relation,
+                self._claims.leaders,
+                lambda here, there, half=half: self._strain(here, there, half, _CHOOSING),  # type: ignore[misc]
+            )
+            halves = one.half(0), two.half(0)
+            if proposal := proposer.best(*halves):
+                found.append((*proposal, observation, one, two))
+            if self._chosen and self._chosen[1] is observation:
+                earlier = self._chosen[0]
+                found.append((self._strain(*_hits(earlier, *halves), half, _CHOOSING), earlier, observation, one, two))
+            self._proposing += proposer.effort + one.size * 0.1
+        if not found:
+            raise Undecided("no draw could be read")
+        _, event, observation, one, two = max(found, key=lambda entry: entry[0])
+        self._chosen, self._counts = (event, observation), (*_hits(event, one.half(1), two.half(1)), one.size // 2)
+        self.strain = float(self._strain(*self._counts, _RANKING))
 
-    def choose(self, effort: int, share: float) -> float:
-        """Find the most telling event in a new sample of about this size, and give its score.
+    def exceeds(self, errors: float) -> bool:
+        """Whether the chosen event seemed to break the claim, by so many standard errors."""
+        return self._broken(*_moved(*self._counts, errors)) is not None
 
-        `promise` is the score against a share of the budget alone. Against the whole, a small sample
-        ranks two distributions that hardly differ as high as two that break the bound.
+    def _strain(self, here: Array, there: Array, size: int, errors: float) -> Array:
+        p, q = _moved(here, there, size, errors)
+        shares = [np.log(np.maximum(p - d, 1e-12) / q) / max(e, LEAST_EPSILON) for e, d in self._limits]
+        return np.max(shares, axis=0) if len(shares) > 1 else shares[0]
+
+    def _broken(self, p: float, q: float) -> int | None:
+        """Which of the claims these two probabilities break."""
+        return next((i for i, (e, d) in enumerate(self._limits) if e < 700 and p > math.exp(e) * q + d), None)
+
+    def _observers(self, wanted: Sequence[Observation], side: int) -> list[Observer]:
+        values, result = self._runs.values, self._results[side - 1].data
+        codes = [self._evaluator.code(each.left if side == LEFT else each.right) for each in wanted]
+        return [lambda drawn, code=code: code({**values, result: drawn}) for code in codes]  # type: ignore[misc]
+
+    def _samples(self, wanted: Sequence[Observation], size: int, limit: float = math.inf) -> list[list[Sample]]:
+        """For each run, a sample of each observation."""
+        sampler, runs = self._sampler, zip(RUNS, (self._runs.left, self._runs.right), strict=True)
+        if self._bulk:
+            return [sampler.in_bulk(run, self._observers(wanted, side), size, limit) for side, run in runs]
+        return [sampler.one_by_one(run, self._observers(wanted, side), size) for side, run in runs]
+
+    def _first_samples(self, size: int) -> list[list[Sample]]:
+        limit, self._bulk = _ALLOWED + _ALLOWED_A_DRAW * size, self._may_be_bulk
+        if self._bulk:
+            try:
+                return self._samples(self._observations, size, limit)
+            except Exhausted:
+                raise
+            except Undecided as reason:
+                self._bulk, self._may_be_bulk = False, isinstance(reason, TooSlow)
+        before = self._sampler.effort
+        self._samples(self._observations, _PILOT)
+        affordable = int(2 * limit * _PILOT / (self._sampler.effort - before))
+        return self._samples(self._observations, max(_FEWEST, min(size, affordable)))
+
+    def judge(self, most: int, effort: float, number: int) -> list[str]:
+        """Sentences on how fresh draws refute the type, or none. It looks at ever more, up to the `most`.
+
+        Judgment `number` has its own share of the risk, which is divided among its looks and their two bounds.
         """
-        samples = self._draw(effort, self._observations)
+        assert self._chosen
+        event, observation = self._chosen
+        most = max(int(min(most, effort / self._effort_a_draw)), 4 * _FEWEST)
+        risk, here, there, size = RISK / (number * (number + 1)) / (2 * _LOOKS), 0, 0, 0
+        for look in (int(most / _GROWTH**steps) for steps in reversed(range(_LOOKS))):
+            if look < min(most, 4 * self._counts[2]):
+                continue
+            while size < look:
+                ((one,), (two,)) = self._samples([observation], min(_BATCH, look - size))
+                hits = _hits(event, one, two, certain=True)
+                here, there, size = here + hits[0], there + hits[1], size + one.size
+            least = Context(4, ROUND_FLOOR).create_decimal(probability_bound(here, size, risk, 0))
+            utmost = Context(4, ROUND_CEILING).create_decimal(probability_bound(there, size, risk, 1))
+            if (broken := self._broken(float(least), float(utmost))) is not None:
+                return self._sentences(here, there, size, f"{least:f}", f"{utmost:f}", broken)
+            # Would all the draws be enough, if these counts were on the unlucky side?
+            p, q = _moved(here, there, size, -2 * math.sqrt(1 - size / most))
+            if self._broken(*_moved(p * most, q * most, most, math.sqrt(-2 * math.log(risk)) - 1)) is None:
+                break
+        return []
 
-        def best(share: float) -> tuple[Event, Observation, list[Reading], list[Reading]]:
-            found = [
-                (best_event(one, each.relation, two, self._factor**share, float(self._delta) * share), each, one, two)
-                for each, (one, two) in zip(self._observations, samples, strict=True)
-            ]
-            return max(found, key=lambda entry: entry[0].score)
-
-        self._best = best(share)
-        self.promise = self._best[0].score
-        if share < 1 and self.promise > CHANCE:
-            self._best = best(1)
-        return self._best[0].score
-
-    def judge(self, effort: int, number: int) -> list[str]:
-        """Sentences on how a held-out sample refutes the type, or none. Test `number` takes its share of the risk."""
-        assert self._best
-        event, observation, _, _ = self._best
-        ((one, two),) = self._draw(effort, [observation])
-        here, there = map(event.hits, (one, two) if event.side == LEFT else (two, one))
-        risk, size = RISK / (2 * number * (number + 1)), len(one)
-        least = math.floor(probability_bound(here, size, risk, 0) * 1e5) / 1e5
-        most = math.ceil(probability_bound(there, size, risk, 1) * 1e5) / 1e5
-        if least <= self._factor * most + float(self._delta):
-            return []
-        self._best = event, observation, one, two
+    def _sentences(self, here: int, there: int, size: int, least: str, most: str, broken: int) -> list[str]:
+        assert self._chosen
+        event, observation = self._chosen
         texts = [event.text(self._subject(term)) for term in (observation.left, observation.right)]
         mine, theirs = texts if event.side == LEFT else reversed(texts)
-        epsilon, delta = show_value(self._epsilon, True), show_value(self._delta, True)
+        epsilon, delta = (show_value(index, True) for index in self._claims.indices[broken])
         other = "do" if theirs == mine else f"fall in the related event, that {theirs}"
         return [
             f"The event: {mine}.",
             f"Of {size:,} held-out draws in run {event.side}, {here:,} fall in it; "
             f"of as many in run {LEFT + RIGHT - event.side}, {there:,} {other}.",
-            f"So with confidence {100 * (1 - RISK):g}% the probabilities are at least {least:g} and at most {most:g}, "
-            f"and {least:g} > exp {epsilon} * {most:g} + {delta}.",
+            f"So with confidence {100 * (1 - RISK):g}% the probabilities are at least {least} and at most {most}, "
+            f"and {least} > exp {epsilon} * {most} + {delta}.",
         ]
 
     def _subject(self, term: Term) -> str:
         return "the result" if term in self._results else f"`{show(term)}`"
 
-    def chart(self) -> Chart:
-        assert self._best
-        event, observation, one, two = self._best
-        subject = self._subject(observation.left)
-        discrete = len({reading[:2] for reading in (*one, *two)}) * 10 < len(one)
-        statistic = None if discrete else event.statistic or next(statistics(one, two), None)
-        if statistic and statistic.example.shape:
-            subject = f"{statistic.text} of {subject}"
-        counts = [Counter(statistic.of(sample) if statistic else [r.value for r in sample]) for sample in (one, two)]
-        return Chart(subject, *({outcome: hits / len(one) for outcome, hits in each.items()} for each in counts))
+    def chart(self, marked: bool) -> Chart:
+        assert self._chosen
+        event, observation = self._chosen
+        ((one,), (two,)) = self._samples(
+            [observation], min(2 * self._counts[2], 1 << 16) if self._bulk else _FEWEST * 5
+        )
+        return sampled_chart(self._subject(observation.left), event, one, two, marked)
+
+
+def _hits(event: Event, one: Sample, two: Sample, certain: bool = False) -> tuple[int, int]:
+    """In the run that leads, and in the other. With `certain`, every doubt counts against the accusation."""
+    here, there = (one, two) if event.side == LEFT else (two, one)
+    return event.hits(here, -certain), event.hits(there, +certain)
+
+
+def _moved(here: Array, there: Array, size: int, errors: float) -> tuple[Array, Array]:
+    """The two probabilities, each moved towards the other. The square root of a count has the standard error 1/2."""
+    low, high = np.sqrt(here) - errors / 2, np.sqrt(there + 0.5) + errors / 2
+    return np.maximum(low, 0) ** 2 / size, np.maximum(high, 0) ** 2 / size

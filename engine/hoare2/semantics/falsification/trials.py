@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import lru_cache
 from itertools import chain
 from random import Random
 from typing import NamedTuple
 
 from hoare2.logic.declarations import claim_of
-from hoare2.logic.sorts import Datatype
+from hoare2.logic.sorts import Datatype, Sort
 from hoare2.logic.terms import BARE, LEFT, RIGHT, Declaration, Reference, Term, instances, var
 from hoare2.logic.types import RELATED, Type, is_simple, meaning, simple
 from hoare2.semantics.assumptions import Group, subjects, texts
@@ -18,14 +18,18 @@ from hoare2.semantics.evaluator import Evaluator
 from hoare2.semantics.execution import Phrase, sizes_for
 from hoare2.semantics.falsification.certificates import Certifier
 from hoare2.semantics.generators.constants import written
-from hoare2.semantics.generators.inputs import Inputs, Pair
+from hoare2.semantics.generators.inputs import Inputs
+from hoare2.semantics.generators.neighbours import Pair
 from hoare2.semantics.partiality import finish
 from hoare2.semantics.reals import Interval, Real
-from hoare2.semantics.relations import Argument
+from hoare2.semantics.relations import Argument, only_equals
 from hoare2.semantics.values import Environment, Formula, Value
 
+Start = Callable[[str, Sort], tuple[Phrase, Phrase] | None]
+"""For the input of this name and sort, a value to try in each run."""
+
 _TRIES = 25
-_STEPS = 5_000
+_STEPS = 20_000
 _SIZES = (2, 2, 2, 3, 1)
 
 
@@ -43,18 +47,34 @@ class Plan(NamedTuple):
 
 
 class Trial:
-    def __init__(self, plan: Plan, random: Random, size: int) -> None:
+    """Its inputs are random, or `usual`, or those of a `start`, or nearly those of a trial that it is `like`."""
+
+    def __init__(
+        self,
+        plan: Plan,
+        random: Random,
+        size: int,
+        usual: bool = False,
+        like: Trial | None = None,
+        start: Start | None = None,
+    ) -> None:
         self.inputs: list[Argument] = []
         self.arguments: list[Value] = []
         """The variables of a lemma."""
         self.granted: list[str] = []
         """The params that the user gives, and whose types could be neither confirmed nor refuted."""
-        self._plan, self._declaration, self._random = plan, plan.declaration, random
-        self._shifting = random.random() < 0.2
+        self._plan, self._declaration, self._random, self._start = plan, plan.declaration, random, start
+        self._seed: int = like._seed if like else random.getrandbits(32)
+        self._ways = Random(self._seed)
+        """Chooses all that trials which are alike have in common."""
+        self._earlier: list[Argument] = like.inputs if like else []
+        self._varied = _to_vary(self._earlier, random)
+        self._usual = usual
         self._globals: dict[Reference, Value] = {}
         least = sizes_for(plan.fixed.values())
-        sizes = {name: max(random.choice(_SIZES), least.get(name, 1)) for name in _abstract_types(*plan[:2])}
-        self._source = Inputs(random, size, _constants(*plan[:2]), lambda code: self.evaluator.evaluate(code), sizes)
+        sizes = {name: max(self._ways.choice(_SIZES), least.get(name, 1)) for name in _abstract_types(*plan[:2])}
+        # A formula may outlive its trial, so it has an evaluator of its own. It has no loop.
+        self._source = Inputs(random, size, _constants(*plan[:2]), Evaluator(steps=1 << 60).evaluate, sizes)
         self.evaluator: Evaluator = Evaluator(self._globals.get, self._source.domains, _STEPS)
 
     def choose_parameters(self) -> None:
@@ -76,7 +96,7 @@ class Trial:
 
     def choose_arguments(self) -> Runs | None:
         """Both runs, taken down one path of their type as far as it goes; None for a lemma."""
-        declaration, random = self._declaration, self._random
+        declaration, random = self._declaration, self._ways
         if declaration.is_statement:
             self.arguments = [self._choose(x.data.name, simple(x.sort), True, {})[0] for x in binders(declaration)]
             return None
@@ -100,8 +120,7 @@ class Trial:
         return runs
 
     def _given(self, name: str, type_: Type, phrase: Phrase) -> Value:
-        value = phrase.value(self.evaluator)
-        value = Formula(phrase.code, value) if callable(value) and not phrase.atoms else value
+        value = self._value_of(phrase)
         related = self._related(type_, value, value, {})
         if related is False:
             raise Unfit(f"the value given for {name} does not have its type")
@@ -109,12 +128,29 @@ class Trial:
         return self._keep(name, type_, value, value)[0]
 
     def _choose(self, name: str, type_: Type, equal: bool, values: Environment) -> Pair:
-        shifted: Iterable[Pair] = self._source.shifted(type_.sort) if self._shifting and not equal else ()
-        for left, right in chain(shifted, (self._source.pair(type_) for _ in range(_TRIES))):
+        for left, right in self._proposals(name, type_, equal):
             right = left if equal else right
             if self._related(type_, left, right, values):
                 return self._keep(name, type_, left, right)
         raise Unfit(f"no value was found for {name} that certainly has its type")
+
+    def _proposals(self, name: str, type_: Type, equal: bool) -> Iterator[Pair]:
+        place, source = len(self.inputs), self._source
+        if place < len(self._earlier) and self._earlier[place].name == name:
+            pair = self._earlier[place][1:]
+            varied = (source.varied(type_, pair, equal) for _ in range(_TRIES))
+            changed = (new for new in varied if new != pair)
+            yield from chain(changed, [pair]) if place in self._varied else chain([pair], changed)
+        phrases = self._start(name, type_.sort) if self._start else None
+        atoms = [atom for phrase in phrases or () for atom in phrase.atoms.values()]
+        if phrases and all(atom.number < source.domains.sizes.get(atom.sort, 2) for atom in atoms):
+            yield self._value_of(phrases[0]), self._value_of(phrases[1])
+        yield from source.usual(type_, equal or only_equals(type_)) if self._usual else ()
+        yield from (source.pair(type_) for _ in range(_TRIES))
+
+    def _value_of(self, phrase: Phrase) -> Value:
+        value = phrase.value(self.evaluator)
+        return Formula(phrase.code, value) if callable(value) and not phrase.atoms else value
 
     def _keep(self, name: str, type_: Type, left: Value, right: Value) -> Pair:
         self.inputs.append(Argument(name, left, right))
@@ -130,6 +166,12 @@ class Trial:
         one, two = instances(var("an input", type_.sort))
         values = {**values, one.data: left, two.data: right}
         return self._plan.certifier.proves(meaning(type_, one, two), values, self._globals) or None
+
+
+def _to_vary(inputs: list[Argument], random: Random) -> set[int]:
+    """Mostly one place, and rather one where the runs differ."""
+    weights = [3 if left is not right else 1 for _, left, right in inputs]
+    return set(random.choices(range(len(inputs)), weights, k=random.choice((1, 1, 2)))) if inputs else set()
 
 
 @lru_cache(maxsize=16)

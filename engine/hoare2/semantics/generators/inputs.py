@@ -7,24 +7,23 @@ from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from random import Random
 
-from hoare2.logic.sorts import BOOL, LIST, NAT, NUMBERS, REAL, Sort
+from hoare2.logic.sorts import BOOL, LIST, NUMBERS, REAL, Sort
 from hoare2.logic.terms import Term
-from hoare2.logic.types import Type, shape
+from hoare2.logic.types import Type, is_simple, shape
 from hoare2.semantics.distributions import Finite
 from hoare2.semantics.domains import Domains, default
 from hoare2.semantics.generators.candidates import Candidates
 from hoare2.semantics.generators.constants import ROUND
+from hoare2.semantics.generators.neighbours import HALF, PATTERNS, Neighbours, Pair, as_sort, following
 from hoare2.semantics.generators.quoting import Sizes, is_abstract, is_data
 from hoare2.semantics.partiality import DIVERGENCE, Done
 from hoare2.semantics.reals import Real
 from hoare2.semantics.relations import only_equals
-from hoare2.semantics.values import Data, Formula, Table, Value, from_list, to_list
+from hoare2.semantics.values import Data, Formula, Table, Value, from_list
 
-Pair = tuple[Value, Value]
-_HALF = Fraction(1, 2)
-_NUMBERS = (0, 1, *ROUND[:9], -_HALF, 5, Fraction(1, 10), -3, 10, 7, -10)
+_NUMBERS = (0, 1, *ROUND[:9], -HALF, 5, Fraction(1, 10), -3, 10, 7, -10)
 _CANDIDATES = Candidates()
-_MOVES = (1, -1, 1, -1, _HALF, -_HALF, 2, -2)
+_LONGEST = 300
 
 
 class Inputs:
@@ -45,20 +44,42 @@ class Inputs:
         self._run = run
         self._made: dict[Sort, list[Value]] = defaultdict(list, {REAL: list(constants)})
         self.domains = Domains(sizes, self._known)
+        self._lengths = [int(n) for n in self._made[REAL] if 5 < n <= _LONGEST and n == int(n)]
+        self._level = random.choice((0, 0, 10, -10))
+        self._neighbours = Neighbours(random, self.value, self._extreme)
 
     def _known(self, sort: Sort) -> list[Value]:
         if sort not in NUMBERS:
             return self._made[sort][-4:]
-        return [_as(sort, value) for value in self._made[REAL][-4:]]
+        return [as_sort(sort, value) for value in self._made[REAL][-4:]]
 
     def remember(self, sort: Sort, value: Value) -> None:
         if is_data(sort):
             self._made[REAL if sort in NUMBERS else sort].append(value)
 
-    def shifted(self, sort: Sort) -> Iterator[Pair]:
-        """Pairs that differ alike in every number, widest first. The first that is adjacent is often the worst case."""
-        value = self.value(sort)
-        return ((value, self._near(sort, value, move)) for move in (2, 3 * _HALF, 1, _HALF))
+    def usual(self, type_: Type, equal: bool) -> Iterator[Pair]:
+        """What is often the worst case: all numbers at one level, and moved alike, or by a pattern. Widest first."""
+        random, sort = self._random, type_.sort
+        if sort in NUMBERS and equal:
+            # A refined one is likely a rate or a budget, and a violation shows best where that is a little above 1.
+            level = self._level if sort == REAL and is_simple(type_) else random.choice((1, 2, 2, 3, 3, 4))
+            yield level, level
+        elif is_data(sort) and not equal:
+            inner = sort.args[0] if sort.head is LIST else sort
+            value = as_sort(inner, self._level) if inner in NUMBERS else self.value(inner)
+            pairs = [(value, self._neighbours.shifted(inner, value, move)) for move in (2, 3 * HALF, 1, HALF)]
+            if inner is sort:
+                yield from pairs
+                return
+            length, patterns = self._length(self._size + 1), random.sample(PATTERNS, len(PATTERNS))
+            for pattern in [random.choice([*PATTERNS[:2], *patterns[:1]]), *patterns]:
+                yield from (following(pattern, pair, length) for pair in pairs if pair[0] != pair[1])
+
+    def varied(self, type_: Type, pair: Pair, equal: bool) -> Pair:
+        """A pair much like this one."""
+        if not is_data(type_.sort):
+            return self.pair(type_)
+        return self._neighbours.varied(type_.sort, pair, equal or only_equals(type_))
 
     def pair(self, type_: Type) -> Pair:
         random, outer = self._random, shape(type_)
@@ -66,8 +87,8 @@ class Inputs:
             value = self.value(type_.sort)
             if only_equals(type_) or random.random() < 0.1:
                 return value, value
-            other = self._near(type_.sort, value) if random.random() < 0.75 else self.value(type_.sort)
-            return (value, other) if random.random() < 0.5 else (other, value)
+            pair = self._neighbours.of(type_.sort, value) if random.random() < 0.8 else (value, self.value(type_.sort))
+            return pair if random.random() < 0.5 else (pair[1], pair[0])
         if outer.op == "simple":
             return self.pair(outer)
         if outer.op == "pi" and random.random() < 0.4 and (formula := self._formula(type_.sort)):
@@ -83,6 +104,8 @@ class Inputs:
         if type_.op == "product":
             lefts, rights = zip(*map(self.pair, type_.args), strict=True)
             return Data(type_.sort.constructors[0], lefts), Data(type_.sort.constructors[0], rights)
+        if type_.op == "list" and random.random() < 0.6:
+            return self._neighbours.patterned(self.pair(type_.args[0]), self._length())
         if type_.op == "list":
             pairs = [self.pair(type_.args[0]) for _ in range(self._count())]
             return from_list(one for one, _ in pairs), from_list(two for _, two in pairs)
@@ -97,15 +120,17 @@ class Inputs:
         return _finite(lefts, weights), _finite(rights, others)
 
     def value(self, sort: Sort, depth: int | None = None) -> Value:
-        random, depth = self._random, self._count() if depth is None else depth
+        random, outermost, depth = self._random, depth is None, self._count() if depth is None else depth
         if sort == BOOL:
             return random.random() < 0.5
         if sort in NUMBERS:
-            return _as(sort, self._number())
+            return as_sort(sort, self._number())
         if is_abstract(sort):
             return random.choice(self.domains.atoms(sort))
         if self._made[sort] and random.random() < 0.3:
             return random.choice(self._made[sort])
+        if sort.head is LIST and depth > 1 and random.random() < 0.2:
+            return from_list([self.value(sort.args[0], depth // 2)] * (self._length() if outermost else depth))
         if sort.head is LIST:
             return from_list(self.value(sort.args[0], depth // 2) for _ in range(depth))
         if sort.constructors:
@@ -125,10 +150,21 @@ class Inputs:
     def _count(self) -> int:
         return self._random.randint(0, 1 + self._size)
 
+    def _length(self, least: int = 1) -> int:
+        """Of a list that follows a pattern. A number that the program names may be a length."""
+        if self._lengths and self._size > 2 and self._random.random() < 0.4:
+            return self._random.choice(self._lengths) + self._random.choice((0, 1))
+        return self._random.randint(least, 2 + 2 * self._size)
+
+    def _extreme(self) -> Real:
+        """As large as the program's numbers and the inputs so far, or well beyond them."""
+        size = max(map(abs, self._random.sample(made := [1, *self._made[REAL]], (len(made) + 1) // 2))) or 1
+        return size * self._random.choice((1, 1, 2, 10)) * self._random.choice((1, -1))
+
     def _number(self) -> Real:
         random, made = self._random, self._made[REAL]
         if made and random.random() < 0.35:
-            return random.choice(made) * random.choice((1, 1, 1, -1)) + random.choice((0, 0, 0, *_MOVES[:2]))
+            return random.choice(made) * random.choice((1, 1, 1, -1)) + random.choice((0, 0, 0, 1, -1))
         return random.choice(_NUMBERS[: 6 + 3 * self._size])
 
     def _keys(self, sort: Sort, count: int) -> list[Value]:
@@ -140,38 +176,11 @@ class Inputs:
             self.remember(sort, key)
         return list(dict.fromkeys(keys))
 
-    def _near(self, sort: Sort, value: Value, move: Real = 0) -> Value:
-        """A value that differs a little: mostly in one place, and sometimes in all, by one `move` or by several."""
-        random = self._random
-        if sort in NUMBERS:
-            return _as(sort, value + (move or (random.choice(_MOVES) if random.random() < 0.7 else self._number())))
-        if sort == BOOL:
-            return not value
-        if not isinstance(value, Data) or not value.fields:
-            return self.value(sort)
-        if sort.head is LIST:
-            items = to_list(value)
-            sorts = [sort.args[0]] * len(items)
-            if random.random() < 0.1:
-                return value.fields[1]
-        else:
-            items, sorts = list(value.fields), list(value.constructor.fields_at(sort))
-        move = move or random.choice((0, 0, 0, 0, 0, 0, 1, -1))
-        for index in range(len(items)) if move or random.random() < 0.25 else [random.randrange(len(items))]:
-            items[index] = self._near(sorts[index], items[index], move)
-        return from_list(items) if sort.head is LIST else Data(value.constructor, tuple(items))
-
     def _formula(self, sort: Sort) -> Formula | None:
         """A function that computes. Unlike a table, it passes noise on."""
         codes = [code for code in _CANDIDATES(sort) if not code.free]
         code = self._random.choice(codes) if codes else None
         return Formula(code, self._run(code)) if code else None
-
-
-def _as(sort: Sort, value: Real) -> Real:
-    if sort == REAL and value != int(value):
-        return value
-    return abs(int(value)) if sort == NAT else int(value)
 
 
 def _finite(outcomes: Iterable[Value], weights: list[int]) -> Finite:

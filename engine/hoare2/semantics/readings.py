@@ -1,0 +1,42 @@
+"""A drawn value as statistics sees it: a shape, and the numbers in it."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping
+from itertools import count
+from types import MappingProxyType
+from typing import NamedTuple, TypeAlias
+
+from hoare2.semantics.display import with_numbers
+from hoare2.semantics.reals import Real, is_number
+from hoare2.semantics.values import Atom, Data, Value
+
+Shape: TypeAlias = tuple[Hashable, ...]
+
+
+class Reading(NamedTuple):
+    """The constructors of a value, and its numbers from left to right. A lone number has the empty shape."""
+
+    shape: Shape
+    numbers: tuple[Real, ...]
+
+
+def read(value: Value) -> Reading:
+    shape: list[Hashable] = []
+    numbers, pending = [], [value]
+    while pending:
+        part = pending.pop()
+        if type(part) is Data:
+            shape.append(part.constructor)
+            pending += reversed(part.fields)
+        elif is_number(part):
+            numbers.append(part)
+        else:
+            shape.append(part if isinstance(part, bool | Atom) else None)
+    return Reading(tuple(shape), tuple(numbers))
+
+
+def pattern(value: Value, known: Mapping[int, Value] = MappingProxyType({})) -> Value:
+    """The value with the names `x_1`, `x_2`, ... for those of its numbers that are not known."""
+    places = count()
+    return with_numbers(value, lambda _: known.get(place := next(places), Atom("x", place)))
