@@ -117,6 +117,17 @@ def test_a_function_meets_its_quantified_type_everywhere(refuted):
         ),
         ("let f (x : real | x > 0) : {y :: real | y <= 3} = log x", {"x": "100"}),
         ("param (c :: real | c<1> <= c<2>)\nlet f : same real = c", {"c<1>": "0", "c<2>": "1"}),
+        ('def paid (s : string) : bool = s = "Sales"\nlemma f (s : string) : not (paid s)', {"s": '"Sales"'}),
+        ('lemma f (s : string) : s = "Sales" || s = ""', {"s": '"a"'}),
+        (
+            "type row = { job : string; age : int }\n"
+            'lemma f (l : list row) : count (fun r -> r.job = "Sales" && 7 * r.age = 399) l = 0',
+            {"l": '[{ job = "Sales"; age = 57 }]'},
+        ),
+        (
+            "let f (n : nat) : {r :: int | r <> 6} = let rec go k = match k with 0 -> 0 | j + 1 -> 2 + go j in go n",
+            {"n": "3"},
+        ),
         ("lemma f (a b : list nat) : a ++ b = b ++ a", {"a": "[0]", "b": "[1]"}),
         ("lemma f (n : nat) : exists (m : nat). m < n", {"n": "0"}),
         ("let f (x : int) : {r :: int | forall (k : nat). r <= k * k} = x * x", {"x": "1", "k": "0"}),

@@ -45,6 +45,24 @@ def finding(text, **options):
             "is false",
         ),
         ("let rec f (b :: bool) : C int = if b then f b else cunit 0", "only one run finishes"),
+        ('let f (s :: string) : same bool = s = "Zürich"', '"Zürich"'),
+        ('let f (s : string) : {b :: bool | b} = s = "a" || s = "" || s = "Sales"', 's = "b"'),
+        (
+            "type row = { job : string; age : int }\n'
+            'let f (l :: list row | differ_by_one l<1> l<2>) : M[1] (same real) =\n"
+            '  lap 1 (count (fun r -> r.job = "Sales") l + count (fun r -> r.age > 50) l)',
+            "held-out",
+        ),
+        (
+            'let f (x :: count) : M[1] (same string) = mlet a = lap 3 x in munit (if a > 0 then "up" else "down")',
+            'is "',
+        ),
+        (
+            "let f (n : nat) (x :: count) : M[2] (same real) =\n"
+            "  let rec go k = match k with 0 -> munit 0 | j + 1 ->\n"
+            "    mlet a = lap 1 x in mlet b = go j in munit (a + b) in go n",
+            "held-out",
+        ),
         ("relate f (x : int) : same int = x * x ~ x + x", "in run 2"),
         ("lemma f (a b : list int) : a ++ b = b ++ a", "f is false with a = ["),
         ("val v : int\naxiom big : v > 1\nlet f : {r :: int | r > 2} = v", "gives 2"),

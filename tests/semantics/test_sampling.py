@@ -47,6 +47,10 @@ def sampler_of(program, text):
         "mlet a = lap 1 0 in munit (if max 0 a = 0 then None else Some (log a, 1 / a))",
         "mlet a = lap (log 3) 1 in mlet c = bernoulli (1 / (1 + exp a)) in munit (c, a)",
         "mlet a = lap 1 0 in expmech 2 1 [0, 1, 2] (fun k -> - abs (k - a))",
+        "mlet n = lap_int 0.5 3 in munit (n div 2, n mod (-3), if n = 3 then 0 else max n 1)",
+        "mlet a = normal 2 1 in mlet b = normal 1 0 in munit (sqrt a, sort [a, b])",
+        "subsample 0.5 1 0 (fun s -> lap 1 (sum s)) [1, 2, 2, 4, 8, 8, 8, 3]",
+        'mlet a = lap 1 0 in munit (if a > 0 then "up" else "down", a)',
         "mlet a = lap 1 0 in mlet b = lap (1 + abs a) 0 in munit b",
         "mlet a = lap 1 0 in let m = (mlet b = flip in munit (if a > 0 && b then 4 else 0)) in "
         "mlet _ = flip in munit (mean m, a > 0)",

@@ -67,8 +67,9 @@ def sites(program, subject):
     """Each check that running can judge, and whether the two runs' visits to it belong together."""
     bodies = [body for body in (subject.body, subject.right) if body]
     everywhere = subterms(*bodies, *(declaration.claim for declaration in program.declarations))
-    # With δ > 0, what is known of a draw is sometimes false. Nothing is promised of a call outside a refinement.
-    approximate = any(part.op == "M" and part.args[1] is not ZERO for part in everywhere)
+    # Unless its grade is a pure ε, what is known of a draw is sometimes false.
+    # Nothing is promised of a call outside a refinement.
+    approximate = any(part.op == "M" and (part.data or part.args[1] is not ZERO) for part in everywhere)
     narrow = any(part.op == "pi" and not is_simple(part.args[0]) for part in subterms(*bodies, _result(subject)))
     found = {}
 

@@ -8,10 +8,10 @@ from collections.abc import Mapping, Sequence, Set
 from itertools import pairwise
 from typing import NamedTuple
 
-from hoare2.semantics.display import show_draw
+from hoare2.semantics.display import show_draw, show_value
 from hoare2.semantics.readings import read
 from hoare2.semantics.reals import approximately
-from hoare2.semantics.values import Value
+from hoare2.semantics.values import Data, Value
 from hoare2.syntax.diagnostics import counted, harmless
 
 Masses = Mapping[Value, float]
@@ -107,7 +107,11 @@ def in_order(outcomes: Sequence[Value]) -> list[Value]:
 
     def key(outcome: Value) -> tuple[int, str, tuple[float, ...]]:
         shape, numbers = read(outcome)
-        return len(shape), str(shape), tuple(map(approximately, numbers))
+        return (
+            len(shape),
+            str([show_value(part) if isinstance(part, Data) else part for part in shape]),
+            tuple(map(approximately, numbers)),
+        )
 
     return sorted(outcomes, key=key)
 

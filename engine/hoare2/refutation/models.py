@@ -11,6 +11,7 @@ from hoare2.encoding.operators import NOUGHT, built_by, compare, disjoin, part, 
 from hoare2.encoding.smtlib import Script
 from hoare2.encoding.theory import Theory
 from hoare2.logic.sorts import BOOL, NAT, NUMBERS, REAL, Constructor, Sort
+from hoare2.logic.strings import STRING
 from hoare2.logic.terms import FALSE, TRUE, Term, Variable, con, conjoin, implies, negate, number
 from hoare2.refutation.inquiry import Ask, Inquiry
 from hoare2.refutation.judge import bodies
@@ -55,7 +56,7 @@ def models(system: System, inquiry: Inquiry, numbers: Sequence[Fraction]) -> Ite
         logarithms = [t for t in theory.atoms if t.op == "app" and _transcendental(t.args[0])]
         operands = [arg for call in (*calls, *logarithms) for arg in call.args[1:] if is_data(arg.sort)]
         wanted = list(dict.fromkeys([*inputs, *calls, *logarithms, *operands]))
-        for bounds in _bounds([*inputs, *calls], theory.atoms, depth, numbers):
+        for bounds in _bounds([*inputs, *calls], theory.atoms, depth, numbers, system.strings):
             for _ in range(_MODELS_PER_QUERY):
                 found = None if inquiry.over else _solve([*formulas, bounds], wanted, inquiry.ask)
                 if found is None:
@@ -98,16 +99,18 @@ def _theory(system: System, inquiry: Inquiry, depth: int) -> Theory:
 
 
 def _may_nest(sort: Sort) -> bool:
-    return bool(sort.constructors) and (not sort.is_tuple or any(map(_may_nest, sort.args)))
+    return bool(sort.constructors) and sort != STRING and (not sort.is_tuple or any(map(_may_nest, sort.args)))
 
 
-def _bounds(inputs: list[Term], ground: list[Term], depth: int, numbers: Sequence[Fraction]) -> list[Term]:
+def _bounds(
+    inputs: list[Term], ground: list[Term], depth: int, numbers: Sequence[Fraction], strings: Sequence[Term]
+) -> list[Term]:
     """Ever weaker limits on a model. All keep the inputs well formed, and no deeper than `depth`."""
     shaped = list[Term]()
     for value, guard, above in (parts := [(term, TRUE, tuple[Sort, ...]()) for term in inputs]):
         if value.sort == NAT:
             shaped.append(implies(guard, compare("<=", NOUGHT, value)))
-        for constructor in value.sort.constructors:
+        for constructor in value.sort.constructors if value.sort != STRING else ():
             fields, built = constructor.fields_at(value.sort), conjoin(guard, built_by(value, constructor))
             if any(above.count(field) >= depth for field in fields) or (fields and len(parts) > _MOST_PARTS):
                 shaped.append(negate(built))
@@ -116,6 +119,7 @@ def _bounds(inputs: list[Term], ground: list[Term], depth: int, numbers: Sequenc
     numeric = [value for value, _, _ in parts if value.sort in NUMBERS]
     small = [Fraction(n) for n in range(-depth - 1, depth + 2)]
     few = [_among(term, [atom(term.sort, i) for i in range(depth + 1)]) for term in ground if is_abstract(term.sort)]
+    few += [_among(value, list(strings)) for value, _, _ in parts if value.sort == STRING]
     roundest = [_among(x, of_sort(ROUNDEST if x.sort == REAL else small, x.sort)) for x in numeric]
     rounded = [_among(x, of_sort(numbers if x.sort == REAL else small, x.sort)) for x in numeric]
     whole = [limit for limit, x in zip(rounded, numeric, strict=True) if x.sort != REAL]

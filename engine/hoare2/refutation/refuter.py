@@ -111,7 +111,7 @@ def _best(system: System, inquiry: Inquiry) -> tuple[Judge, Assignment, list[str
 def _extended(chosen: Assignment, judge: Judge) -> Assignment | None:
     if all(unknown in chosen for unknown in judge.system.unknowns):
         return chosen
-    candidates = Candidates(sizes=judge.sizes)
+    candidates = Candidates(sizes=judge.sizes, strings=judge.system.strings)
     pools = {x: [chosen[x]] if x in chosen else candidates(x.sort) for x in judge.system.unknowns}
     return next(solutions(judge, pools, _EFFORT // 8), None)
 
@@ -120,14 +120,15 @@ def _solutions(system: System, inquiry: Inquiry, effort: int = _EFFORT) -> Itera
     """Some by enumeration, or else one from a solver's model."""
     numbers = round_numbers(constraint.formula for constraint in system.constraints)
     judge, enumerated = Judge(system, inquiry), False
-    for candidates, share in ((Candidates(ROUNDEST), effort // 2), (Candidates(numbers), effort)):
+    for pool, share in ((ROUNDEST, effort // 2), (numbers, effort)):
+        candidates = Candidates(pool, strings=system.strings)
         for chosen in solutions(judge, {x: candidates(x.sort) for x in system.unknowns}, share):
             enumerated = True
             yield judge, chosen
         if enumerated:
             return
     for model in islice(models(system, inquiry, numbers), _MOST_MODELS):
-        judge, candidates = Judge(system, inquiry, model.sizes), Candidates(numbers, model.sizes)
+        judge, candidates = Judge(system, inquiry, model.sizes), Candidates(numbers, model.sizes, system.strings)
         pools = {x: [model.values[x]] if x in model.values else candidates(x.sort) for x in system.unknowns}
         for function, rows in model.rows.items():
             pools[function] = [*completions(function.sort, rows, candidates, judge.constant), *pools[function]]

@@ -11,7 +11,8 @@ from hoare2.logic.sorts import NAT
 from hoare2.logic.terms import RUNS, Declaration, Term, Variable, at_most, field, instances, number
 from hoare2.refutation.constraints import FACT, GOAL, Constraint, assumed, cases, denied
 from hoare2.refutation.opacity import Abstraction
-from hoare2.semantics.assumptions import is_chosen, reached
+from hoare2.semantics.assumptions import is_chosen, reached, texts
+from hoare2.semantics.generators.constants import strings
 from hoare2.semantics.generators.quoting import is_data
 
 Assignment: TypeAlias = dict[Term, Term]
@@ -38,6 +39,7 @@ class System:
         ]
         self.constraints = list(dict.fromkeys([*granted, *given, *abstraction.laws()]))
         self.calls = abstraction.calls
+        self.strings = strings(texts(*self.roots, *(formula for formula, _ in granted)))
 
         twins = [instances(binding.variable) for binding in context.variables.values()]
         variables = [x for one, two in twins for x in ((one,) if one.data.name in context.equal else (one, two))]

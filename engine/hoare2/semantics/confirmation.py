@@ -13,6 +13,7 @@ from hoare2.logic.terms import LEFT, RUNS, Declaration, Reference, Term
 from hoare2.logic.types import EQUAL, RELATED, Type, pi
 from hoare2.printing.printer import show
 from hoare2.semantics.assumptions import assumptions
+from hoare2.semantics.budgets import Budget
 from hoare2.semantics.display import show_value
 from hoare2.semantics.distributions import Bound, Finite
 from hoare2.semantics.evaluator import Evaluator
@@ -185,8 +186,18 @@ def _reason(found: Violation) -> str:
     one, other = (found.left, found.right) if cause.side == LEFT else (found.right, found.left)
     here = show_value(sum(one.weights[value] for value in cause.event))
     there = show_value(sum(other.weights[value] for value in cause.partners))
-    epsilon, delta = (show_value(index, True) for index in found.indices)
+    assert found.broken
     return (
         f"In run {cause.side} {_event(cause.event)} with probability {here}; in run {3 - cause.side} a related "
-        f"result has probability {there}; and {here} > exp {epsilon} * {there} + {delta}."
+        f"result has probability {there}; and {inequality(here, there, found.broken)}"
     )
+
+
+def inequality(here: str, there: str, broken: Budget) -> str:
+    """The end of a sentence on two probabilities that break the budget's one claim."""
+    if broken.rho is None:
+        epsilon, delta = (show_value(index, True) for index in broken.claims[0])
+        return f"{here} > exp {epsilon} * {there} + {delta}."
+    epsilon, delta = (f"{float(index):g}" for index in broken.claims[0])
+    implied = f"ρ = {show_value(broken.rho)} implies ε = {epsilon} with δ = {delta}"
+    return f"{here} > exp {epsilon} * {there} + {delta}, though {implied}."

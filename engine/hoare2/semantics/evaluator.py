@@ -120,7 +120,7 @@ class Evaluator:
         declaration, side = reference.declaration, reference.side or LEFT
         body = declaration.claim if declaration.is_statement else code_of(reference, side)
         if body is None:
-            value = primitive(reference, self._expect) if declaration.prelude else None
+            value = primitive(reference, self._expect, self.step) if declaration.prelude else None
             value = self.oracle(reference) if value is None else value
             if value is None:
                 raise Missing(reference)

@@ -30,15 +30,20 @@ def distance(epsilon: Real, one: Weights, other: Weights) -> Real:
     return sum(maximum(0, weight - factor * other.get(value, 0)) for value, weight in one.items())
 
 
-def least_delta(epsilon: Real, left: Weights, right: Weights, pairs: Pairs, bound: int = LOW) -> Excess:
+def least_delta(
+    epsilon: Real, left: Weights, right: Weights, pairs: Pairs, bound: int = LOW, leaders: Collection[int] = (1, 2)
+) -> Excess:
     """The least δ at which the relation lifts: a lower or an upper bound, which agree for rationals.
 
     The paper asks for one witness that is close to both distributions. Each side alone is a
-    maximum flow, and by the Mendelsohn–Dulmage theorem one flow serves both.
+    maximum flow, and by the Mendelsohn–Dulmage theorem one flow serves both. A grade that goes
+    one way has only one of the `leaders`.
     """
     factor = bounds(exp(epsilon))[1 - bound]
     found = []
     for side, one, other, edges in ((1, left, right, pairs), (2, right, left, [(b, a) for a, b in pairs])):
+        if side not in leaders:
+            continue
         supply = {value: bounds(weight)[bound] for value, weight in one.items()}
         room = {value: factor * bounds(weight)[1 - bound] for value, weight in other.items()}
         event, partners = _minimum_cut(supply, room, edges)

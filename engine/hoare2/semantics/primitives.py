@@ -7,7 +7,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from functools import reduce
 
-from hoare2.logic.sorts import CONS
+from hoare2.logic.sorts import CONS, NIL
 from hoare2.logic.terms import Reference
 from hoare2.semantics import reals
 from hoare2.semantics.distributions import INTEGERS, LAPLACE, NORMAL, Bound, Distribution, Finite, Noise, point
@@ -16,6 +16,7 @@ from hoare2.semantics.reals import Real
 from hoare2.semantics.values import Data, Value, to_list
 
 Expectation = Callable[[Distribution, Callable[[Value], Real]], Real]
+_MERGED_ROWS = 6
 
 
 def expectation(distribution: Distribution, function: Callable[[Value], Real]) -> Real:
@@ -50,15 +51,22 @@ def normal(deviation: Real, centre: Real) -> Distribution:
     return Noise("normal", NORMAL, centre, deviation)
 
 
-def sample_of(chance: Real, rows: Data) -> Distribution:
+def sample_of(chance: Real, rows: list[Value], step: Callable[[], None]) -> Distribution:
     """The list with each element kept with this chance."""
-    if rows.constructor is not CONS:
-        return point(rows)
-    first, rest = rows.fields
-    return Bound(
-        bernoulli(chance),
-        lambda kept: Bound(sample_of(chance, rest), lambda tail: point(Data(CONS, (first, tail)) if kept else tail)),
-    )
+
+    def with_first(first: Value, rest: Distribution) -> Distribution:
+        def added(tail: Data) -> Distribution:
+            step()
+            return point(Data(CONS, (first, tail)))
+
+        return Bound(bernoulli(chance), lambda kept: Bound(rest, added) if kept else rest)
+
+    sample: Distribution = point(Data(NIL))
+    for index, row in enumerate(reversed(rows)):
+        sample = with_first(row, sample)
+        # While they are few, equal outcomes are merged, so that sampling in bulk need not follow each apart.
+        sample = Finite(sample.weights.items()) if index < _MERGED_ROWS else sample
+    return sample
 
 
 def gauss(epsilon: Real, delta: Real, sensitivity: Real, centre: Real) -> Distribution:
@@ -87,7 +95,7 @@ def exponential(epsilon: Real, choices: list[Value], score: Callable[[Value], Re
     return Finite((choice, reals.divide(weight, total)) for choice, weight in zip(choices, weights, strict=True))
 
 
-def primitive(reference: Reference, expect: Expectation) -> Value | None:
+def primitive(reference: Reference, expect: Expectation, step: Callable[[], None]) -> Value | None:
     """The value of a `val` of the prelude."""
 
     def expmech(epsilon: Real, sensitivity: Real, range_: Data, score: Value) -> Distribution:
@@ -98,7 +106,7 @@ def primitive(reference: Reference, expect: Expectation) -> Value | None:
 
     def subsample(chance: Real, epsilon: Real, delta: Real, mechanism: Value, rows: Data) -> Distribution:
         if 0 <= chance <= 1 and epsilon >= 0 and delta >= 0:
-            return Bound(sample_of(chance, rows), mechanism)
+            return Bound(sample_of(chance, to_list(rows), step), mechanism)
         return point(default(reference.sorts[1]))
 
     def mean01(epsilon: Real, delta: Real, gap: Real, draw: Distribution) -> Real:

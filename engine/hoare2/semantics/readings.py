@@ -7,6 +7,7 @@ from itertools import count
 from types import MappingProxyType
 from typing import NamedTuple, TypeAlias
 
+from hoare2.logic.strings import TEXT
 from hoare2.semantics.display import with_numbers
 from hoare2.semantics.reals import Real, is_number
 from hoare2.semantics.values import Atom, Data, Value
@@ -15,7 +16,7 @@ Shape: TypeAlias = tuple[Hashable, ...]
 
 
 class Reading(NamedTuple):
-    """The constructors of a value, and its numbers from left to right. A lone number has the empty shape."""
+    """The constructors and strings of a value, and its numbers in order. A lone number has the empty shape."""
 
     shape: Shape
     numbers: tuple[Real, ...]
@@ -26,13 +27,13 @@ def read(value: Value) -> Reading:
     numbers, pending = [], [value]
     while pending:
         part = pending.pop()
-        if type(part) is Data:
+        if type(part) is Data and part.constructor is not TEXT:
             shape.append(part.constructor)
             pending += reversed(part.fields)
         elif is_number(part):
             numbers.append(part)
         else:
-            shape.append(part if isinstance(part, bool | Atom) else None)
+            shape.append(part if isinstance(part, bool | Atom | Data) else None)
     return Reading(tuple(shape), tuple(numbers))
 
 

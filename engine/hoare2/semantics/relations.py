@@ -8,12 +8,13 @@ from typing import NamedTuple, Protocol
 
 from hoare2.logic.sorts import Sort
 from hoare2.logic.terms import LEFT, RIGHT, Term, Variable, conjuncts, instances
-from hoare2.logic.types import GHOST, RELATED, Type, is_simple
+from hoare2.logic.types import GHOST, RELATED, Type, graded, is_simple
+from hoare2.semantics.budgets import Budget, budget
 from hoare2.semantics.distributions import Distribution, Weights
 from hoare2.semantics.domains import Domains, default
 from hoare2.semantics.lifting import HIGH, LOW, Excess, least_delta
 from hoare2.semantics.partiality import finish
-from hoare2.semantics.reals import Real, bounds
+from hoare2.semantics.reals import bounds
 from hoare2.semantics.truth import Exhausted, Undecided, first
 from hoare2.semantics.values import Environment, Value, equal, is_definite, to_list
 
@@ -43,26 +44,21 @@ class Argument(NamedTuple):
 class Violation(NamedTuple):
     """After these arguments the runs give `left` and `right`, which are not related.
 
-    The cause is an assertion that is false, an event that is too likely in one run, or a sentence.
+    The cause is an assertion that is false, an event that is too likely for the `broken` claim, or a sentence.
     """
 
     left: Value
     right: Value
     cause: Term | Excess | str
-    indices: tuple[Real, Real] = (0, 0)
+    broken: Budget | None = None
     arguments: tuple[Argument, ...] = ()
 
 
-class Claims(NamedTuple):
-    """What a grade says: for each (ε, δ) and each leading run, `Pr[that run in A] ≤ exp ε · Pr[the other in B] + δ`."""
-
-    indices: list[tuple[Real, Real]]
-    leaders: tuple[int, ...]
-
-
-def claims(evaluator: Evaluating, type_: Type, values: Environment) -> Claims:
-    epsilon, delta = (evaluator.code(index)(values) for index in type_.args[:2])
-    return Claims([(epsilon, delta)], (LEFT, RIGHT))
+def budget_of(evaluator: Evaluating, type_: Type, values: Environment) -> Budget | None:
+    """Of a type of distributions; None if an index is negative."""
+    grade = graded(type_)[0]
+    amount, delta = (evaluator.code(index)(values) for index in (grade.amount, grade.delta))
+    return None if amount < 0 or delta < 0 else budget(grade, amount, delta)
 
 
 def violation(evaluator: Evaluating, type_: Type, left: Value, right: Value, values: Environment) -> Violation | None:
@@ -155,10 +151,11 @@ def _applied(evaluator: Evaluating, type_: Type, left: Value, right: Value, valu
 def _lifted(
     evaluator: Evaluating, type_: Type, left: Distribution, right: Distribution, values: Environment
 ) -> Violation | None:
-    epsilon, delta = (evaluator.code(index)(values) for index in type_.args[:2])
-    inner = type_.args[2]
-    if epsilon < 0 or delta < 0:
+    allowed, inner = budget_of(evaluator, type_, values), graded(type_)[1]
+    if allowed is None:
         return Violation(left, right, "an index of M is negative")
+    # What a ρ implies can refute it, but only an exact coupling shows here that it holds.
+    epsilon, delta = allowed.claims[0] if allowed.rho is None else (0, 0)
     if is_simple(inner) or bounds(delta)[LOW] >= 1:
         return None
     one, two = left.weights, right.weights
@@ -173,10 +170,11 @@ def _lifted(
         except Undecided:
             pass
         possible.append(pair)
-    excess = least_delta(epsilon, one, two, possible, LOW)
-    if excess.amount > bounds(delta)[HIGH]:
-        return Violation(left, right, excess, (epsilon, delta))
-    if least_delta(epsilon, one, two, certain, HIGH).amount <= bounds(delta)[LOW] or (
+    for claim in allowed.claims:
+        excess = least_delta(claim[0], one, two, possible, LOW, allowed.leaders)
+        if excess.amount > bounds(claim[1])[HIGH]:
+            return Violation(left, right, excess, allowed._replace(claims=(claim,)))
+    if least_delta(epsilon, one, two, certain, HIGH, allowed.leaders).amount <= bounds(delta)[LOW] or (
         left is right and set(certain) >= {(value, value) for value in one}
     ):
         return None

@@ -23,7 +23,7 @@ from hoare2.semantics.falsification.sampling import LEAST_EPSILON, Experiment
 from hoare2.semantics.falsification.trials import Plan, Start, Trial, Unfit
 from hoare2.semantics.lifting import Excess
 from hoare2.semantics.reals import approximately
-from hoare2.semantics.relations import Argument, AtTheBound, claims, only_equals
+from hoare2.semantics.relations import Argument, AtTheBound, budget_of, only_equals
 from hoare2.semantics.truth import LIMITS, Undecided, reason_for
 from hoare2.solvers import Cancelled
 
@@ -292,12 +292,14 @@ def _finite(runs: Runs) -> bool:
 
 def _exact_strain(trial: Trial, runs: Runs) -> float:
     """By single outcomes, and only where the type makes them equal."""
-    claimed, weights = claims(trial.evaluator, runs.type, runs.values), (runs.left.weights, runs.right.weights)
+    budget, weights = budget_of(trial.evaluator, runs.type, runs.values), (runs.left.weights, runs.right.weights)
+    if not budget or not only_equals(runs.type.args[2]):
+        return -math.inf
     shares = [
         math.log(excess / (float(weights[2 - side].get(value, 0)) or 1e-300))
         / max(approximately(epsilon), LEAST_EPSILON)
-        for epsilon, delta in (claimed.indices if only_equals(runs.type.args[2]) else ())
-        for side in claimed.leaders
+        for epsilon, delta in budget.claims
+        for side in budget.leaders
         for value, weight in weights[side - 1].items()
         if (excess := float(weight) - approximately(delta)) > 0
     ]

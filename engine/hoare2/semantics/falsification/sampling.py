@@ -12,8 +12,7 @@ import numpy as np
 from hoare2.logic.binding import fresh, names
 from hoare2.logic.terms import LEFT, RIGHT, RUNS, Term, instances, var
 from hoare2.printing.printer import show
-from hoare2.semantics.confirmation import Runs
-from hoare2.semantics.display import show_value
+from hoare2.semantics.confirmation import Runs, inequality
 from hoare2.semantics.evaluator import Evaluator
 from hoare2.semantics.falsification.charts import Chart, sampled_chart
 from hoare2.semantics.falsification.clouds import Array
@@ -22,7 +21,7 @@ from hoare2.semantics.falsification.observations import Observation, observation
 from hoare2.semantics.falsification.proposals import Proposer
 from hoare2.semantics.falsification.samples import Observer, Sample, Sampler, TooSlow
 from hoare2.semantics.reals import approximately
-from hoare2.semantics.relations import claims
+from hoare2.semantics.relations import budget_of
 from hoare2.semantics.truth import Exhausted, Undecided
 
 RISK = 1e-6
@@ -39,13 +38,16 @@ _ALLOWED, _ALLOWED_A_DRAW = 25_000, 2.5
 
 
 class Experiment:
-    """Two distributions that a type `M[ε, δ] T` should relate. Its methods raise `Undecided`."""
+    """Two distributions that an `M` type should relate. Its methods raise `Undecided`."""
 
     def __init__(self, evaluator: Evaluator, runs: Runs, random: Random, tick: Callable[[], None]) -> None:
         self._runs, self._evaluator = runs, evaluator
         self._sampler = Sampler(evaluator, random, tick)
-        self._claims = claims(evaluator, runs.type, runs.values)
-        self._limits = [(approximately(epsilon), approximately(delta)) for epsilon, delta in self._claims.indices]
+        budget = budget_of(evaluator, runs.type, runs.values)
+        if budget is None:
+            raise Undecided("an index of M is negative")
+        self._budget = budget
+        self._limits = [(approximately(epsilon), approximately(delta)) for epsilon, delta in budget.claims]
         inner = runs.type.args[2]
         self._results = instances(var(fresh("result", names(inner)), inner.sort))
         self._observations = observations(inner, *self._results, lambda f: evaluator.truth(f, runs.values) is True)
@@ -71,7 +73,7 @@ class Experiment:
             half = (one.size + 1) // 2
             proposer = Proposer(
                 observation.relation,
-                self._claims.leaders,
+                self._budget.leaders,
                 lambda here, there, half=half: self._strain(here, there, half, _CHOOSING),  # type: ignore[misc]
             )
             halves = one.half(0), two.half(0)
@@ -157,14 +159,14 @@ class Experiment:
         event, observation = self._chosen
         texts = [event.text(self._subject(term)) for term in (observation.left, observation.right)]
         mine, theirs = texts if event.side == LEFT else reversed(texts)
-        epsilon, delta = (show_value(index, True) for index in self._claims.indices[broken])
+        claim = self._budget._replace(claims=(self._budget.claims[broken],))
         other = "do" if theirs == mine else f"fall in the related event, that {theirs}"
         return [
             f"The event: {mine}.",
             f"Of {size:,} held-out draws in run {event.side}, {here:,} fall in it; "
             f"of as many in run {LEFT + RIGHT - event.side}, {there:,} {other}.",
             f"So with confidence {100 * (1 - RISK):g}% the probabilities are at least {least} and at most {most}, "
-            f"and {least} > exp {epsilon} * {most} + {delta}.",
+            f"and {inequality(least, most, claim)}",
         ]
 
     def _subject(self, term: Term) -> str:

@@ -17,11 +17,12 @@ from hoare2.semantics.confirmation import Runs, binder_names, binders, readings,
 from hoare2.semantics.evaluator import Evaluator
 from hoare2.semantics.execution import Phrase, sizes_for
 from hoare2.semantics.falsification.certificates import Certifier
-from hoare2.semantics.generators.constants import written
+from hoare2.semantics.generators.constants import strings, written
 from hoare2.semantics.generators.inputs import Inputs
 from hoare2.semantics.generators.neighbours import Pair
+from hoare2.semantics.generators.quoting import unquoted
 from hoare2.semantics.partiality import finish
-from hoare2.semantics.reals import Interval, Real
+from hoare2.semantics.reals import Interval
 from hoare2.semantics.relations import Argument, only_equals
 from hoare2.semantics.values import Environment, Formula, Value
 
@@ -197,6 +198,7 @@ def _abstract_types(declaration: Declaration, assumed: Group) -> list[str]:
 
 
 @lru_cache(maxsize=16)
-def _constants(declaration: Declaration, assumed: Group) -> list[Real]:
-    """The numbers in all the text that it reaches: thresholds are worth trying."""
-    return written(texts(*_roots(declaration, assumed)))
+def _constants(declaration: Declaration, assumed: Group) -> list[Value]:
+    """The numbers and strings in all the text that it reaches: thresholds and keys are worth trying."""
+    reached = texts(*_roots(declaration, assumed))
+    return [*written(reached), *map(unquoted, strings(reached))]

@@ -8,8 +8,9 @@ from fractions import Fraction
 from itertools import islice
 
 from hoare2.logic.sorts import BOOL, INT, NAT, NUMBERS, REAL, Sort
+from hoare2.logic.strings import STRING
 from hoare2.logic.terms import FALSE, TRUE, Term, app, con, equal, if_, make, number
-from hoare2.semantics.generators.constants import ROUND, of_sort
+from hoare2.semantics.generators.constants import OTHER_STRINGS, ROUND, of_sort
 from hoare2.semantics.generators.quoting import Sizes, atoms, function, is_abstract, is_data, signature, unit, unquoted
 from hoare2.semantics.truth import Undecided
 from hoare2.semantics.values import Value
@@ -25,8 +26,10 @@ def size(term: Term) -> int:
 class Candidates:
     """A call gives the values of a sort that are worth trying."""
 
-    def __init__(self, numbers: Sequence[Fraction] = ROUND, sizes: Sizes | None = None) -> None:
-        self._numbers, self._sizes = numbers, sizes or {}
+    def __init__(
+        self, numbers: Sequence[Fraction] = ROUND, sizes: Sizes | None = None, strings: Sequence[Term] = OTHER_STRINGS
+    ) -> None:
+        self._numbers, self._sizes, self._strings = numbers, sizes or {}, strings
         self._found: dict[tuple[Sort, int], list[Term]] = {}
 
     def __call__(self, sort: Sort, depth: int = 4) -> list[Term]:
@@ -78,6 +81,8 @@ class Candidates:
             return FALSE, TRUE
         if sort in NUMBERS:
             return of_sort(self._numbers, sort)
+        if sort == STRING:
+            return self._strings
         if is_abstract(sort):
             return atoms(sort, self._sizes)
         if not sort.constructors:

@@ -8,14 +8,15 @@ from fractions import Fraction
 from random import Random
 
 from hoare2.logic.sorts import BOOL, LIST, NUMBERS, REAL, Sort
+from hoare2.logic.strings import STRING
 from hoare2.logic.terms import Term
 from hoare2.logic.types import Type, is_simple, shape
 from hoare2.semantics.distributions import Finite
 from hoare2.semantics.domains import Domains, default
 from hoare2.semantics.generators.candidates import Candidates
-from hoare2.semantics.generators.constants import ROUND
+from hoare2.semantics.generators.constants import OTHER_STRINGS, ROUND
 from hoare2.semantics.generators.neighbours import HALF, PATTERNS, Neighbours, Pair, as_sort, following
-from hoare2.semantics.generators.quoting import Sizes, is_abstract, is_data
+from hoare2.semantics.generators.quoting import Sizes, is_abstract, is_data, unquoted
 from hoare2.semantics.partiality import DIVERGENCE, Done
 from hoare2.semantics.reals import Real
 from hoare2.semantics.relations import only_equals
@@ -28,21 +29,23 @@ _LONGEST = 300
 
 class Inputs:
     """`size` grows from 0 with the lists and the range of numbers. Values are drawn again from those already
-    made, so that arguments meet each other, the program's constants, and the keys of tables.
+    made, so that arguments meet each other, the program's numbers and strings, and the keys of tables.
     """
 
     def __init__(
         self,
         random: Random,
         size: int,
-        constants: Iterable[Real],
+        constants: Iterable[Value],
         run: Callable[[Term], Value],
         sizes: Sizes | None = None,
     ) -> None:
         self._random = random
         self._size = size
         self._run = run
-        self._made: dict[Sort, list[Value]] = defaultdict(list, {REAL: list(constants)})
+        self._made: dict[Sort, list[Value]] = defaultdict(list)
+        for constant in constants:
+            self._made[STRING if isinstance(constant, Data) else REAL].append(constant)
         self.domains = Domains(sizes, self._known)
         self._lengths = [int(n) for n in self._made[REAL] if 5 < n <= _LONGEST and n == int(n)]
         self._level = random.choice((0, 0, 10, -10))
@@ -127,6 +130,9 @@ class Inputs:
             return as_sort(sort, self._number())
         if is_abstract(sort):
             return random.choice(self.domains.atoms(sort))
+        if sort == STRING:
+            known = self._made[sort] and random.random() < 0.75
+            return random.choice(self._made[sort]) if known else unquoted(random.choice(OTHER_STRINGS))
         if self._made[sort] and random.random() < 0.3:
             return random.choice(self._made[sort])
         if sort.head is LIST and depth > 1 and random.random() < 0.2:
@@ -136,8 +142,9 @@ class Inputs:
         if sort.constructors:
             constructor = random.choice(sort.constructors)
             fields = constructor.fields_at(sort)
-            if sort.is_tuple or depth > 0 or not any(field.constructors for field in fields):
-                below = depth if sort.is_tuple else depth - 1
+            flat = len(sort.constructors) == 1
+            if flat or depth > 0 or not any(field.constructors for field in fields if field != STRING):
+                below = depth if flat else depth - 1
                 return Data(constructor, tuple(self.value(field, below) for field in fields))
             return default(sort)
         if sort.head == "->" and random.random() < 0.4 and (formula := self._formula(sort)):
@@ -163,6 +170,9 @@ class Inputs:
 
     def _number(self) -> Real:
         random, made = self._random, self._made[REAL]
+        # A threshold is passed only by a number as large, and the small ones are drawn often enough without it.
+        if (large := [number for number in made if abs(number) > 4]) and random.random() < 0.3:
+            return random.choice(large) * random.choice((1, 1, 1, 2, -1)) + random.choice((0, 1, 1, -1))
         if made and random.random() < 0.35:
             return random.choice(made) * random.choice((1, 1, 1, -1)) + random.choice((0, 0, 0, 1, -1))
         return random.choice(_NUMBERS[: 6 + 3 * self._size])

@@ -11,6 +11,7 @@ from random import Random
 from typing import TypeAlias
 
 from hoare2.logic.sorts import BOOL, LIST, NAT, NUMBERS, REAL, Sort
+from hoare2.logic.strings import TEXT
 from hoare2.semantics.domains import default
 from hoare2.semantics.reals import Real
 from hoare2.semantics.values import Data, Value, from_list, to_list
@@ -65,7 +66,7 @@ class Neighbours:
             return value, not value
         if sort.head is LIST:
             return self._lists(sort.args[0], to_list(value))
-        if not isinstance(value, Data) or not value.fields or chance < 0.15:
+        if not _has_parts(value) or chance < 0.15:
             return value, self._fresh(sort)
         sorts, only = value.constructor.fields_at(sort), random.randrange(len(value.fields))
         pairs = [
@@ -76,7 +77,7 @@ class Neighbours:
 
     def shifted(self, sort: Sort, value: Value, move: Real) -> Value:
         """Every number in it is moved alike."""
-        if sort in NUMBERS or not isinstance(value, Data):
+        if not _has_parts(value):
             return as_sort(sort, value + move) if sort in NUMBERS else value
         if sort.head is LIST:
             return from_list(self.shifted(sort.args[0], item, move) for item in to_list(value))
@@ -111,7 +112,7 @@ class Neighbours:
             return as_sort(sort, left), as_sort(sort, right)
         if sort.head is LIST:
             return self._varied_lists(sort.args[0], _places(to_list(left), to_list(right)), equal)
-        alike = isinstance(left, Data) and left.fields and left.constructor is right.constructor
+        alike = _has_parts(left) and left.constructor is right.constructor
         if alike and self._random.random() < 0.85:
             pairs, index = list(zip(left.fields, right.fields, strict=True)), self._random.randrange(len(left.fields))
             pairs[index] = self.varied(left.constructor.fields_at(sort)[index], pairs[index], equal)
@@ -149,6 +150,10 @@ class Neighbours:
             del places[index]
             places.insert(random.choice((0, len(places))), place) if way == "move" else None
         return _lists_of(places)
+
+
+def _has_parts(value: Value) -> bool:
+    return isinstance(value, Data) and bool(value.fields) and value.constructor is not TEXT
 
 
 def _built(like: Data, pairs: list[Pair]) -> Pair:
