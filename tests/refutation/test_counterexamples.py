@@ -210,7 +210,7 @@ def test_models_of_cvc5_are_read(checked, counterexamples):
 
 def test_a_partial_call_of_a_let_is_known_by_its_type_too(refuted):
     found = refuted(
-        "let g (x :: real | x >= 0) (b : bool) : real = 0\n"
+        "let g (x :: real | x >= 0) (b : bool) : {r :: real | r <= 0} = 0\n"
         "let f (x :: real | x >= 0) : {u :: real | u<1> >= u<2>} = expect flip (g x)"
     )
     assert not found.confirmed

@@ -48,8 +48,8 @@ def finding(text, **options):
         ('let f (s :: string) : same bool = s = "Zürich"', '"Zürich"'),
         ('let f (s : string) : {b :: bool | b} = s = "a" || s = "" || s = "Sales"', 's = "b"'),
         (
-            "type row = { job : string; age : int }\n'
-            'let f (l :: list row | differ_by_one l<1> l<2>) : M[1] (same real) =\n"
+            "type row = { job : string; age : int }\n"
+            "let f (l :: list row | differ_by_one l<1> l<2>) : M[1] (same real) =\n"
             '  lap 1 (count (fun r -> r.job = "Sales") l + count (fun r -> r.age > 50) l)',
             "held-out",
         ),

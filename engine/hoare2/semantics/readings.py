@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
+from decimal import Decimal
 from itertools import count
 from types import MappingProxyType
 from typing import NamedTuple, TypeAlias
@@ -30,7 +31,7 @@ def read(value: Value) -> Reading:
         if type(part) is Data and part.constructor is not TEXT:
             shape.append(part.constructor)
             pending += reversed(part.fields)
-        elif is_number(part):
+        elif is_number(part) or isinstance(part, Decimal):
             numbers.append(part)
         else:
             shape.append(part if isinstance(part, bool | Atom | Data) else None)

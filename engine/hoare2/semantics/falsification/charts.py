@@ -35,9 +35,8 @@ def sampled_chart(subject: str, event: Event, one: Sample, two: Sample, marked: 
     first, groups = event.boxes[0], one.groups | two.groups
     if len(event.boxes) == 1 and first.walls and (first.walls[-1].pinned is None or not first.shape):
         chart = _along(subject, first, one, two)
-    elif list(groups) == [()]:
+    elif list(groups) == [()] and not first.walls:
         chart = _along(subject, Box((), first.example, (Wall((1,), -math.inf, math.inf),)), one, two)
-        chart = chart._replace(event=frozenset(box.walls[0].low for box in event.boxes if box.walls))
     else:
         chart = _by_cells(subject, event, one, two)
     return chart if marked else chart._replace(event=frozenset(), ends=())

@@ -26,8 +26,6 @@ _GLANCE = 2048
 
 _FEW_VALUES, _MOST_CELLS, _SEARCHED_CELLS = 24, 48, 5
 _NUMBERS, _SEARCHED_STATISTICS = 10, 3
-_CLOSED = 0.97
-"""Closed ranges are many, so the best of them owes more to chance. Their hits count for this much."""
 
 _SEARCH, _ROW = 150.0, 0.02
 
@@ -168,7 +166,8 @@ class Proposer:
         for side in self._leaders:
             here, there = counts if side == LEFT else counts[::-1]
             if self._relation == "=":
-                here = np.where(closed, _CLOSED * here, here)
+                # Closed ranges are many, so the best of them owes more to chance.
+                here, there = here - closed * np.sqrt(here), there + closed * np.sqrt(there + 1)
             else:
                 here = here * np.isinf(highs if (self._relation == "<=") == (side == LEFT) else lows)
             scores = np.where(here > 0, self._score(here, there), -math.inf)

@@ -52,7 +52,7 @@ class Sample(NamedTuple):
 
 
 class TooSlow(Undecided):
-    """The runs part ways so often that drawing in bulk saves nothing."""
+    """The runs part ways too often, or are too long, for the effort that is allowed."""
 
 
 class Sampler:

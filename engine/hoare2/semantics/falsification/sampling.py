@@ -32,7 +32,7 @@ _CHOOSING, _RANKING = 2.0, 1.0
 """By how many standard errors counts are moved against the accusation."""
 
 _GROWTH, _LOOKS, _BATCH = 2.5, 10, 1 << 17
-_PILOT, _FEWEST = 10, 100
+_FEWEST, _FEWEST_JUDGED = 10, 500
 _ALLOWED, _ALLOWED_A_DRAW = 25_000, 2.5
 """The effort that a sample of one run may take. A slower program gets fewer draws."""
 
@@ -66,9 +66,7 @@ class Experiment:
 
     def choose(self, size: int) -> None:
         """Half of a new sample proposes an event, and the other half rates it."""
-        before, found = self._sampler.effort, []
-        lefts, rights = self._first_samples(size)
-        self._effort_a_draw = (self._sampler.effort - before) / lefts[0].size
+        (lefts, rights), found = self._first_samples(size), []
         for observation, one, two in zip(self._observations, lefts, rights, strict=True):
             half = (one.size + 1) // 2
             proposer = Proposer(
@@ -115,18 +113,27 @@ class Experiment:
         return [sampler.one_by_one(run, self._observers(wanted, side), size) for side, run in runs]
 
     def _first_samples(self, size: int) -> list[list[Sample]]:
-        limit, self._bulk = _ALLOWED + _ALLOWED_A_DRAW * size, self._may_be_bulk
-        if self._bulk:
+        """As many as the effort allows: in bulk, fewer in bulk, or one by one."""
+        before, self._bulk = self._sampler.effort, False
+        self._samples(self._observations, 1)
+        alone = (self._sampler.effort - before) / 2
+        limit = max(_ALLOWED, _FEWEST * alone) + _ALLOWED_A_DRAW * size
+        for fewer in (size, size // 8) if size // 8 > limit / alone else (size,):
+            self._bulk = self._may_be_bulk
             try:
-                return self._samples(self._observations, size, limit)
+                if self._bulk:
+                    return self._measured(fewer, limit)
             except Exhausted:
                 raise
             except Undecided as reason:
-                self._bulk, self._may_be_bulk = False, isinstance(reason, TooSlow)
-        before = self._sampler.effort
-        self._samples(self._observations, _PILOT)
-        affordable = int(2 * limit * _PILOT / (self._sampler.effort - before))
-        return self._samples(self._observations, max(_FEWEST, min(size, affordable)))
+                self._may_be_bulk = isinstance(reason, TooSlow)
+        self._bulk = False
+        return self._measured(min(size, int(limit / alone)))
+
+    def _measured(self, size: int, limit: float = math.inf) -> list[list[Sample]]:
+        before, samples = self._sampler.effort, self._samples(self._observations, size, limit)
+        self._effort_a_draw = (self._sampler.effort - before) / size
+        return samples
 
     def judge(self, most: int, effort: float, number: int) -> list[str]:
         """Sentences on how fresh draws refute the type, or none. It looks at ever more, up to the `most`.
@@ -135,7 +142,7 @@ class Experiment:
         """
         assert self._chosen
         event, observation = self._chosen
-        most = max(int(min(most, effort / self._effort_a_draw)), 4 * _FEWEST)
+        most = max(int(min(most, effort / self._effort_a_draw)), _FEWEST_JUDGED)
         risk, here, there, size = RISK / (number * (number + 1)) / (2 * _LOOKS), 0, 0, 0
         for look in (int(most / _GROWTH**steps) for steps in reversed(range(_LOOKS))):
             if look < min(most, 4 * self._counts[2]):
@@ -175,9 +182,7 @@ class Experiment:
     def chart(self, marked: bool) -> Chart:
         assert self._chosen
         event, observation = self._chosen
-        ((one,), (two,)) = self._samples(
-            [observation], min(2 * self._counts[2], 1 << 16) if self._bulk else _FEWEST * 5
-        )
+        ((one,), (two,)) = self._samples([observation], min(2 * self._counts[2], _BATCH // 2))
         return sampled_chart(self._subject(observation.left), event, one, two, marked)
 
 
