@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from threading import Event
 
-from hoare2.kernel.derivation import Derivation
+from hoare2.kernel.derivation import Attempt, Derivation
 from hoare2.kernel.goals import SAME_BRANCH, Goal, Obligation, Subtyping, Typing
 from hoare2.kernel.rule import Inapplicable
-from hoare2.logic.terms import Declaration, primitive
+from hoare2.logic.terms import Declaration, primitive, subterms
+from hoare2.search.effort import Effort
+from hoare2.search.recursions import reaches_recursion
 from hoare2.search.refuting import refute
 from hoare2.search.strategy import (
     Move,
@@ -33,6 +35,8 @@ _INFINITE = (
     "the expectation may be infinite, and is then 0; it is known to be finite over finitely many outcomes, "
     "of bounded values, of a polynomial of noise, and where the two runs' functions are a bounded distance apart"
 )
+
+LEMMA_UNITS = 150
 
 _HARD_INDUCTIONS = 2
 """How many ways to prove a goal get the solvers' full effort, once none has worked with little."""
@@ -89,12 +93,12 @@ class Search:
             node if all(a is b for a, b in zip(premises, node.premises, strict=True)) else node.with_premises(premises)
         )
 
-    def _discharge(self, node: Derivation, quick: bool) -> Derivation:
+    def _discharge(self, node: Derivation, quick: bool, lemmas: bool = True) -> Derivation:
         leaves = [leaf for _, leaf in node.walk() if leaf.status == "open" and leaf.rule is None]
         answered: dict[Derivation, Derivation] = {}
 
         def solve(leaf: Derivation) -> None:
-            answered[leaf] = self._solve(leaf, quick)
+            answered[leaf] = self._solve(leaf, quick, lemmas)
             if self._progress:
                 self._progress(len(answered), len(leaves))
 
@@ -109,12 +113,37 @@ class Search:
             each(solve, leaves, self._prover.jobs)
         return rebuild(node) if leaves else node
 
-    def _solve(self, leaf: Derivation, quick: bool) -> Derivation:
-        if not isinstance(leaf.goal, Obligation):
+    def _solve(self, leaf: Derivation, quick: bool, lemmas: bool = True) -> Derivation:
+        goal = leaf.goal
+        if not isinstance(goal, Obligation):
             return leaf
-        attempt = self._prover.attempt(leaf.goal, self._usable, probe=quick, refute=refute, cancel=self._cancel)
-        if attempt.result == "unknown" and not quick and self._may_be_infinite(leaf.goal):
-            attempt = attempt._replace(reason=_INFINITE)
+        if quick or not lemmas or not recursive(goal):
+            return leaf.attempted(self._attempt(goal, quick))
+        attempt = self._attempt(goal, quick=True)
+        return leaf.attempted(attempt) if attempt.result in ("proved", "error") else self._with_lemmas(leaf, goal)
+
+    def _attempt(self, goal: Obligation, quick: bool) -> Attempt:
+        attempt = self._prover.attempt(goal, self._usable, probe=quick, refute=refute, cancel=self._cancel)
+        if attempt.result == "unknown" and not quick and self._may_be_infinite(goal):
+            return attempt._replace(reason=_INFINITE)
+        return attempt
+
+    def _with_lemmas(self, leaf: Derivation, goal: Obligation) -> Derivation:
+        """A goal that is false on small inputs gets no search, and only the simplest comes before a counterexample."""
+        from hoare2.search.lemmas.finder import Finder
+
+        finder = Finder(goal, Effort(self._prover, self._usable, self._cancel, LEMMA_UNITS))
+        if not finder.false():
+            if found := finder.proof(0, 1):
+                return found
+            attempt = self._prover.attempt(goal, self._usable, refute=refute, hard=False, cancel=self._cancel)
+            if attempt.result != "unknown":
+                return leaf.attempted(attempt)
+            if found := finder.proof(2, 3):
+                return found
+        attempt = self._attempt(goal, quick=False)
+        if attempt.result == "unknown" and finder.stuck:
+            attempt = attempt._replace(reason=f"{attempt.reason}\n{how_far(finder.stuck)}")
         return leaf.attempted(attempt)
 
     def _may_be_infinite(self, goal: Obligation) -> bool:
@@ -130,7 +159,7 @@ class Search:
         """One rule on an open goal. Where several are compared, the premises come back finished."""
         goal = node.goal
         if isinstance(goal, Obligation):
-            return self._best([_first(node, [move]) for move in statement_moves(goal)], quick) or node
+            return self._statement(node, goal, quick)
         if isinstance(goal, Subtyping):
             structural = _first(node, subtyping_moves(goal))
             if compare and logic_may_help(goal, structural.rule):
@@ -142,7 +171,17 @@ class Search:
                 return tried
         return _first(node, typing_moves(goal, self._together))
 
-    def _best(self, candidates: list[Derivation], quick: bool) -> Derivation | None:
+    def _statement(self, node: Derivation, goal: Obligation, quick: bool) -> Derivation:
+        candidates = [_first(node, [move]) for move in statement_moves(goal)]
+        found = self._best(candidates, quick, lemmas=False) or node
+        if quick or len(candidates) < 2 or found.status != "unknown" or not recursive(goal):
+            return found
+        from hoare2.search.lemmas.finder import Finder
+
+        finder = Finder(goal, Effort(self._prover, self._usable, self._cancel, LEMMA_UNITS))
+        return (not finder.false() and finder.proof(1, 2, 3)) or found
+
+    def _best(self, candidates: list[Derivation], quick: bool, lemmas: bool = True) -> Derivation | None:
         """The first that can be finished; or else one with a counterexample, to explain the failure."""
         if len(candidates) <= 1:
             return next(iter(candidates), None)
@@ -150,7 +189,7 @@ class Search:
         for cheap in (True,) if quick else (True, False):
             tried = []
             for candidate in candidates if cheap else candidates[: 1 + _HARD_INDUCTIONS]:
-                tried.append(self._discharge(self._expand(candidate, cheap, compare=False), cheap))
+                tried.append(self._discharge(self._expand(candidate, cheap, compare=False), cheap, lemmas))
                 # A counterexample to a statement itself leaves nothing for an induction to do.
                 if tried[-1].status in ("proved", "error") or (
                     tried[-1].status == "failed" and candidate.rule == "Intro"
@@ -172,3 +211,19 @@ def _first(node: Derivation, moves: Iterable[Move]) -> Derivation:
         except Inapplicable:
             continue
     return node
+
+
+def recursive(goal: Obligation) -> bool:
+    """Whether an induction could help."""
+    terms = list(subterms(goal.formula, *(fact.formula for fact in goal.context.facts)))
+    return any(term.op == "global" and reaches_recursion(term.data.declaration) for term in terms)
+
+
+def how_far(stuck: Derivation) -> str:
+    from hoare2.printing.goals import goal_text
+
+    case = next(case for case in stuck.premises if case.status != "proved")
+    way = "its step" if len(stuck.premises) == 1 else f"the case `{case.goal.label}`"
+    return (
+        f"search tried the lemma `{goal_text(stuck.goal)}` by induction on `{stuck.arguments[0]}`, and stuck in {way}"
+    )

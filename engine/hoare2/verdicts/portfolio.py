@@ -18,7 +18,7 @@ _QUICK_SHARE, _FULL_SHARE = 0.5, 0.4
 
 _sealed = claim_seal()
 _MOST_RETRIES = 3
-_CANDIDATE = "the goal does not follow from the facts as far as they were unfolded and instantiated"
+INCOMPLETE = "the goal does not follow from the facts as far as they were unfolded and instantiated"
 
 
 def _text(each: Query, solver: str, named: bool = False) -> str:
@@ -82,7 +82,7 @@ class Portfolio:
         if not self.settled and self._answers:
             shown, answer = min(self._answers.values(), key=lambda pair: pair[1].result == "sat")
         result = {"unsat": "proved", "error": "error"}.get(answer.result, "unknown")
-        reason = _CANDIDATE if answer.result == "sat" else answer.reason
+        reason = INCOMPLETE if answer.result == "sat" else answer.reason
         script, uses = (
             query_text(Request(_text(shown, answer.solver))),
             self._uses() if result == "proved" else frozenset(),

@@ -72,9 +72,13 @@ class Prover:
         seconds: float | None = None,
         probe: bool = False,
         refute: Refute | None = None,
+        hard: bool = True,
         cancel: Event | None = None,
     ) -> Attempt:
-        """A `probe` makes only the cheap queries. With a `solver` or `seconds`, no earlier answer is reused."""
+        """A `probe` makes only the cheap queries, and without `hard` a counterexample is sought too.
+
+        With a `solver` or `seconds`, no earlier answer is reused.
+        """
         limit = seconds or self.timeout
         try:
             with allowance(max(limit, _LEAST_OWN_SECONDS)):
@@ -85,7 +89,8 @@ class Prover:
                     with suppress(Overwork), allowance(limit):
                         if refute and (found := refute(problem, portfolio.ask, limit)):
                             return portfolio.attempt()._replace(result="failed", reason="", counterexample=found)
-                    portfolio.try_hard()
+                    if hard:
+                        portfolio.try_hard()
         except Overwork as reason:
             return Attempt(obligation, "unknown", solver or self.solvers[0], 0.0, reason=str(reason))
         return portfolio.attempt()
