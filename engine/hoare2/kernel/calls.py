@@ -44,7 +44,7 @@ def type_of(context: Context, left: Term, right: Term) -> Type | None:
         return shape(whole).args[left.data[1]] if shape(whole).op == "product" else simple(left.sort)
     if left.op != "global" or unchecked(left):
         return None
-    return _domains(claim_of(left.data)) if left.data.declaration.kind == "def" else claim_of(left.data)
+    return domains(claim_of(left.data)) if left.data.declaration.kind == "def" else claim_of(left.data)
 
 
 def unchecked(term: Term) -> bool:
@@ -64,12 +64,12 @@ def _has_checks(local: Declaration) -> bool:
     return local.kind == "let" and bool(heads or written or not all(type_ and is_simple(type_) for type_ in types))
 
 
-def _domains(claim: Type) -> Type:
+def domains(claim: Type) -> Type:
     """A `def` promises its result one run at a time, which the logic knows; calls see only its domains."""
     if claim.op != "pi":
         return simple(claim.sort)
     variable, result = claim.args[1].args
-    return pi(variable, claim.args[0], _domains(result), claim.data)
+    return pi(variable, claim.args[0], domains(result), claim.data)
 
 
 def call(goal: Typing) -> tuple[Premises, Type]:

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from hoare2.kernel.asynchronous import ASYNCHRONOUS
-from hoare2.kernel.calls import name_of, type_of
+from hoare2.kernel.calls import domains, name_of, type_of
 from hoare2.kernel.goals import Binding, Context, Recursion, Typing
 from hoare2.kernel.rule import TYPE, Inapplicable, Premises, require, rule, typing
-from hoare2.kernel.synchronous import SYNCHRONOUS, parameters_taken
+from hoare2.kernel.synchronous import SYNCHRONOUS, has_type, parameters_taken
 from hoare2.logic.binding import avoiding, canonical, fresh, given, inlined, names, project
 from hoare2.logic.declarations import code_of
 from hoare2.logic.positions import HINTS, sites
@@ -32,7 +32,7 @@ from hoare2.logic.terms import (
     subterms,
     var,
 )
-from hoare2.logic.types import EQUAL, Type, converse, meaning, shape
+from hoare2.logic.types import EQUAL, Type, converse, is_simple, meaning, shape, simple
 
 
 def _code_parts(term: Term) -> range:
@@ -139,7 +139,10 @@ def retype(goal: Typing, function: Declaration | None = None, type_: Type | None
     context = goal.context._replace(variables=variables, ledger=(), recursion=Recursion(name, type_, code))
     role = f"the result of `{function.name}`"
     body = typing(goal, _standing_for(context, name, left, right), *code, function.name, type=type_, role=role)
-    return [body, _calling(goal, name, left, right, type_)]
+    # What the declared type asks of the arguments is still asked.
+    refined = not is_simple(domains(function.claim))
+    declared = has_type(goal, goal.left, goal.right, simple(goal.type.sort), goal.role) if refined else []
+    return [body, _calling(goal, name, left, right, type_), *declared]
 
 
 @rule("Mirror", SYNCHRONOUS, takes=(str,))

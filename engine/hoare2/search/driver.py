@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from threading import Event
 
 from hoare2.kernel.derivation import Attempt, Derivation
 from hoare2.kernel.goals import SAME_BRANCH, Goal, Obligation, Subtyping, Typing
-from hoare2.kernel.rule import Inapplicable
-from hoare2.logic.terms import Declaration, primitive, subterms
+from hoare2.logic.terms import Declaration, primitive
 from hoare2.search.effort import Effort
-from hoare2.search.recursions import reaches_recursion
+from hoare2.search.recursions import needs_induction
 from hoare2.search.refuting import refute
 from hoare2.search.strategy import (
-    Move,
     default_arguments,
+    first_applicable,
+    has_choices,
     logic_may_help,
     statement_moves,
     subtyping_moves,
@@ -36,7 +36,7 @@ _INFINITE = (
     "of bounded values, of a polynomial of noise, and where the two runs' functions are a bounded distance apart"
 )
 
-LEMMA_UNITS = 150
+LEMMA_UNITS, CHOICE_UNITS = 150, 500
 
 _HARD_INDUCTIONS = 2
 """How many ways to prove a goal get the solvers' full effort, once none has worked with little."""
@@ -74,7 +74,30 @@ class Search:
 
     def auto(self, node: Derivation, quick: bool = False) -> Derivation:
         """Finish every open leaf and keep the rest. With `quick`, only the cheap attempts are made."""
-        return self._discharge(self._expand(node, quick, compare=True), quick)
+        expanded = self._expand(node, quick, compare=True)
+        if quick:
+            return self._discharge(expanded, quick)
+        for path, leaf in node.walk():
+            if leaf.rule is None and leaf.status == "open" and isinstance(leaf.goal, Typing) and has_choices(leaf.goal):
+                expanded = expanded.replace(path, self._or_otherwise(expanded.at(path)))
+        return self._discharge(expanded, quick)
+
+    def _or_otherwise(self, usual: Derivation) -> Derivation:
+        """Other choices are tried once a goal of the usual rules fails, unless the claim is shown false."""
+        for path, leaf in usual.walk():
+            if leaf.rule is None and leaf.status not in ("proved", "admitted"):
+                leaf = self._solve(leaf, quick=False) if leaf.status == "open" else leaf
+                usual = usual.replace(path, leaf)
+                if leaf.status == "error" or any(
+                    a.counterexample and a.counterexample.confirmed for a in leaf.attempts
+                ):
+                    return usual
+                if leaf.status != "proved":
+                    from hoare2.search.couplings.backtracking import Backtracking
+
+                    effort = Effort(self._prover, self._usable, self._cancel, CHOICE_UNITS)
+                    return Backtracking(effort, self._together).proof(usual) or usual
+        return usual
 
     def _expand(self, node: Derivation, quick: bool, compare: bool, below: set[object] | None = None) -> Derivation:
         """`below` has the judgments on the way here. One that comes up again stays open, or it would for ever."""
@@ -117,7 +140,7 @@ class Search:
         goal = leaf.goal
         if not isinstance(goal, Obligation):
             return leaf
-        if quick or not lemmas or not recursive(goal):
+        if quick or not lemmas or not needs_induction(goal):
             return leaf.attempted(self._attempt(goal, quick))
         attempt = self._attempt(goal, quick=True)
         return leaf.attempted(attempt) if attempt.result in ("proved", "error") else self._with_lemmas(leaf, goal)
@@ -161,7 +184,7 @@ class Search:
         if isinstance(goal, Obligation):
             return self._statement(node, goal, quick)
         if isinstance(goal, Subtyping):
-            structural = _first(node, subtyping_moves(goal))
+            structural = first_applicable(node, subtyping_moves(goal))
             if compare and logic_may_help(goal, structural.rule):
                 return self._best([structural, node.apply("Fun-Sub")], quick) or node
             return structural
@@ -169,12 +192,12 @@ class Search:
             # What a `trust` would admit deserves the solvers' full effort.
             if (tried := self.auto(node.apply(rule, *arguments), quick or rule != "ARed")).status == "proved":
                 return tried
-        return _first(node, typing_moves(goal, self._together))
+        return first_applicable(node, typing_moves(goal, self._together))
 
     def _statement(self, node: Derivation, goal: Obligation, quick: bool) -> Derivation:
-        candidates = [_first(node, [move]) for move in statement_moves(goal)]
+        candidates = [first_applicable(node, [move]) for move in statement_moves(goal)]
         found = self._best(candidates, quick, lemmas=False) or node
-        if quick or len(candidates) < 2 or found.status != "unknown" or not recursive(goal):
+        if quick or len(candidates) < 2 or found.status != "unknown" or not needs_induction(goal):
             return found
         from hoare2.search.lemmas.finder import Finder
 
@@ -199,24 +222,9 @@ class Search:
 
     def _together(self, goal: Typing) -> bool:
         """Whether Case applies, and its side condition is proved with little effort."""
-        case = _first(Derivation(goal), [("Case", ())])
+        case = first_applicable(Derivation(goal), [("Case", ())])
         conditions = (premise for premise in case.premises if premise.goal.label == SAME_BRANCH)
         return case.rule is not None and all(self._solve(c, quick=True).status == "proved" for c in conditions)
-
-
-def _first(node: Derivation, moves: Iterable[Move]) -> Derivation:
-    for rule, arguments in moves:
-        try:
-            return node.apply(rule, *arguments)
-        except Inapplicable:
-            continue
-    return node
-
-
-def recursive(goal: Obligation) -> bool:
-    """Whether an induction could help."""
-    terms = list(subterms(goal.formula, *(fact.formula for fact in goal.context.facts)))
-    return any(term.op == "global" and reaches_recursion(term.data.declaration) for term in terms)
 
 
 def how_far(stuck: Derivation) -> str:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from threading import Event
 from time import thread_time
 
@@ -35,6 +36,15 @@ class Effort:
         self.left -= units
         if self.left < 0 or thread_time() > self._deadline:
             raise Spent
+
+    @contextmanager
+    def share(self, units: int) -> Iterator[None]:
+        """Inside, at most so many are left."""
+        aside, self.left = max(0, self.left - units), min(self.left, units)
+        try:
+            yield
+        finally:
+            self.left += aside
 
     def probe(self, leaf: Derivation) -> Derivation:
         """The leaf after a brief attempt."""

@@ -28,6 +28,8 @@ def polynomial(term: Term) -> Polynomial:
             return total([polynomial(left), scaled(polynomial(right), -1 if op == "-" else 1)])
         case Term("neg", (inner,)):
             return scaled(polynomial(inner), -1)
+        case Term("abs", (inner,)) if (found := polynomial(inner)).keys() <= {()}:
+            return {monomial: abs(weight) for monomial, weight in found.items()}
         case Term("*", (left, right)):
             found = product(polynomial(left), polynomial(right))
         case Term("/", (left, right)):

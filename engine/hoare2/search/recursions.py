@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from functools import lru_cache
 
+from hoare2.kernel.goals import Obligation
 from hoare2.logic.binding import project
 from hoare2.logic.promises import parameters
 from hoare2.logic.sorts import BOOL, ERASED, NAT, Sort
@@ -71,3 +72,9 @@ def reaches_recursion(function: Declaration) -> bool:
 def inductive(sort: Sort) -> bool:
     """Whether it is a datatype that holds itself."""
     return bool(sort.constructors) and any(f.holds(sort.head) for c in sort.constructors for f in c.fields)
+
+
+def needs_induction(goal: Obligation) -> bool:
+    """Whether an induction could help."""
+    terms = list(subterms(goal.formula, *(fact.formula for fact in goal.context.facts)))
+    return any(term.op == "global" and reaches_recursion(term.data.declaration) for term in terms)

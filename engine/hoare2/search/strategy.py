@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
-from hoare2.kernel.calls import busy, shared_call, to_bind, type_of
+from hoare2.kernel.calls import busy, shared_call, to_bind, type_of, unchecked
+from hoare2.kernel.derivation import Derivation
+from hoare2.kernel.events import names_outcome
 from hoare2.kernel.goals import Obligation, Subtyping, Typing
 from hoare2.kernel.induction import induction_subjects
 from hoare2.kernel.monadic import as_bind
 from hoare2.kernel.reduction import reduces
-from hoare2.logic.grades import Grade
+from hoare2.kernel.rule import Inapplicable
+from hoare2.logic.grades import ZCDP, Grade
 from hoare2.logic.positions import BLOCKS, HINTS
-from hoare2.logic.terms import RUNS, Term, conjuncts, spine, subterms
+from hoare2.logic.terms import RUNS, Term, app, conjuncts, primitive, spine, subterms
 from hoare2.logic.types import Type, graded, is_simple, simple
 from hoare2.search.synthesis import Synthesis
 
@@ -58,6 +61,15 @@ def typing_moves(goal: Typing, together: Together) -> Iterator[Move]:
     context, left, right = goal.context, goal.left, goal.right
     if left.op == "fix":
         yield from (("Def", ()), ("LetRecSN", ()), ("LetRec", ()))
+    if names_outcome(left) and left.sort.head == "M":
+        yield from (("Ways", ()), ("Pointwise", ()))
+        return
+    if (
+        left.op == right.op
+        and _is_local(left)
+        and (unchecked(left) or (left.sort.head == "->" and not is_simple(goal.type)))
+    ):
+        yield from _local(goal)
     if is_simple(goal.type) and not busy(context, left) and not busy(context, right):
         yield "Pure", ()
     for program in (left, right):
@@ -78,6 +90,19 @@ def typing_moves(goal: Typing, together: Together) -> Iterator[Move]:
     yield "Absurd", ()
 
 
+def _is_local(term: Term) -> bool:
+    head = spine(term)[0]
+    return head.op == "global" and head.data.declaration.lifted_from is not None
+
+
+def _local(goal: Typing) -> Iterator[Move]:
+    """A local `let rec` is checked at the type that is written for it, or else at its simple one."""
+    head, *arguments = spine(goal.left)
+    local = head.data.declaration
+    subject = app(head, *arguments[: local.captures])
+    yield "Retype", (local, goal.type if goal.type.sort == subject.sort else simple(subject.sort))
+
+
 def _reductions(goal: Typing, law: str, wanted: Callable[[Term], bool]) -> Iterator[Move]:
     programs = zip(RUNS, (goal.left, goal.right), strict=True)
     left, right = (wanted(program) and reduces(goal, side, law) for side, program in programs)
@@ -94,7 +119,7 @@ def _untyped_function(goal: Typing, program: Term) -> bool:
     if program.op != "let":
         return False
     value, context = program.args[0], goal.context
-    if value.op == "ghost":
+    if value.op == "ghost" or (_is_local(value) and value.sort.head == "->"):
         return True
     if not value.sort.holds("->", "M", "C"):
         return False
@@ -169,6 +194,8 @@ def _by_type(goal: Typing, together: Together) -> Iterator[Move]:
 def _monadic(goal: Typing, together: Together) -> Iterator[Move]:
     left, right, monad = goal.left, goal.right, str(goal.left.sort.head)
     yield f"Unit{monad}", ()
+    if goal.type.op == "M" and left.op == "mlet" and not is_simple(goal.type) and graded(goal.type)[0].kind != ZCDP:
+        yield from _converting(goal, together)
     blocked = _binds(left, BLOCKS) or _binds(right, BLOCKS)
     if not blocked or _count(left, lambda term: _binds(term, BLOCKS)) > _COPIED_BRANCHINGS:
         yield f"Bind{monad}", default_arguments(goal, f"Bind{monad}", together)
@@ -178,6 +205,17 @@ def _monadic(goal: Typing, together: Together) -> Iterator[Move]:
     draws = [_count(program, lambda term: term.op == "mlet") + _ends_in_draw(program) for program in (left, right)]
     sides = ("Left", "Right") if draws[0] >= draws[1] else ("Right", "Left")
     yield from ((f"ABind{side}", ()) for side in sides)
+
+
+def _converting(goal: Typing, together: Together) -> Iterator[Move]:
+    """A program with normal noise is proved in zCDP; beside draws that have a δ, only that draw is."""
+    context = goal.context
+    heads = (spine(t.args[0])[0] for t in subterms(goal.left) if t.op == "mlet")
+    kinds = (part.data for head in heads for part in subterms(type_of(context, head, head) or head) if part.op == "M")
+    if ZCDP in kinds or any(primitive(t) == "normal" for t in subterms(goal.left)):
+        from hoare2.search.conversions import converting
+
+        yield from converting(goal, together)
 
 
 def _count(program: Term, wanted: Callable[[Term], bool]) -> int:
@@ -223,3 +261,19 @@ def statement_moves(goal: Obligation) -> list[Move]:
     known = {fact.formula for fact in goal.context.facts}
     universal = [part for part in conjuncts(goal.formula) if part.op == "forall" and part not in known]
     return [("Have", (universal[0],))] if universal else []
+
+
+def first_applicable(node: Derivation, moves: Iterable[Move]) -> Derivation:
+    for rule, arguments in moves:
+        try:
+            return node.apply(rule, *arguments)
+        except Inapplicable:
+            continue
+    return node
+
+
+def has_choices(goal: Typing) -> bool:
+    """Whether there is anything to try where the usual rules fail: it draws, or recurses."""
+    own = goal.context.declaration
+    texts = [own.body or goal.left] if goal.left.op == "fix" else [goal.left, goal.right]
+    return own.kind != "def" and (bool(own.recursion) or any(term.sort.holds("M") for term in subterms(*texts)))

@@ -107,9 +107,12 @@ def sensitivities(sequent: Sequent, samples: Samples, rank: int = 0) -> Iterator
     distances = [call for call in calls(*sequent.hypotheses) if _is_distance(call)]
     for alone in (n for n in numbers if n.sort != NAT and not any(n in pair for pair in pairs)) if pairs else ():
         yield from filter(None, [stated(sequent, samples, at_most(ZERO, as_real(alone)), True)])
+    whole = sequent
     for one, other in pairs:
         gap = loosened(sequent, make("abs", (minus(as_real(one), as_real(other)),), REAL))
         guesses: list[tuple[Sequent, Term]] = []
+        own = set(leaves(one, other))
+        sequent = whole._replace(hypotheses=tuple(h for h in whole.hypotheses if _about(h, own)))
         for distance in (d for d in distances if not _at_most_one(d, sequent.hypotheses)):
             loose = sequent._replace(hypotheses=tuple(h for h in sequent.hypotheses if distance not in calls(h)))
             if (k := least_bound(gap, distance, list(samples.rows(loose.hypotheses)), among, rank)) not in (None, ZERO):
@@ -119,6 +122,12 @@ def sensitivities(sequent: Sequent, samples: Samples, rank: int = 0) -> Iterator
             if k is not ZERO:
                 guesses += [(sequent, at_most(*pair)) for pair in permutations(gap.args[0].args)]
         yield from filter(None, (stated(about, samples, guess) for about, guess in guesses))
+
+
+def _about(hypothesis: Term, own: set[Term]) -> bool:
+    """Whether it speaks of these variables and of the numbers that bound them, and not of a branch that a run took."""
+    others = [x for x in leaves(hypothesis) if x not in own]
+    return not others or not measured(hypothesis) or all(map(_is_distance, measured(hypothesis)))
 
 
 def _summands(sequent: Sequent, samples: Samples, numbers: list[Term]) -> tuple[list[Term], list[Conjecture]]:

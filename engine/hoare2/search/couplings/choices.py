@@ -1,0 +1,200 @@
+"""The ways to go on from a judgment, likeliest first. Each is a derivation whose open leaves are yet to be proved."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+
+from hoare2.kernel.calls import name_of, type_of
+from hoare2.kernel.couplings import noise
+from hoare2.kernel.derivation import Derivation
+from hoare2.kernel.events import names_outcome
+from hoare2.kernel.goals import Typing
+from hoare2.kernel.monadic import as_bind
+from hoare2.kernel.reduction import reduces
+from hoare2.kernel.rule import Inapplicable
+from hoare2.logic.binding import names
+from hoare2.logic.grades import BOTH, OTHERWAY, ZCDP, Grade
+from hoare2.logic.promises import parameters
+from hoare2.logic.terms import LEFT, RUNS, ZERO, Declaration, Term, primitive, spine, subterms
+from hoare2.logic.types import Type, distribution, graded, is_simple, same, simple
+from hoare2.search.conversions import concentrated, grades_drawn
+from hoare2.search.couplings.budgets import loop_types
+from hoare2.search.couplings.loops import Loop
+from hoare2.search.couplings.programs import (
+    COMPARISONS,
+    callee,
+    compares_noise,
+    drawn_noise,
+    is_plain,
+    result_of,
+    uses,
+    with_loops,
+)
+from hoare2.search.couplings.shifts import shifts, tails
+from hoare2.search.effort import Effort
+from hoare2.search.strategy import Move, Together, default_arguments, first_applicable, typing_moves
+
+_AT_A_DRAW = ("BindM", "App", "Var", "ABindLeft", "ABindRight", "Absurd", "Pure", "Sub", "Retype", None)
+Group = list[Derivation]
+"""Alternatives of which only the first whose cheap premises hold is worth pursuing."""
+
+
+def applied(node: Derivation, moves: Iterable[Move]) -> Iterator[Group]:
+    for rule, arguments in moves:
+        with suppress(Inapplicable):
+            yield [node.apply(rule, *arguments)]
+
+
+class Choices:
+    def __init__(self, effort: Effort, together: Together) -> None:
+        self._effort, self._together = effort, together
+
+    def __call__(self, node: Derivation, whole: bool, swapped: bool) -> Iterator[Group]:
+        """`whole`: nothing has been done yet with this type. `swapped`: the last step exchanged two draws."""
+        goal = node.goal
+        assert isinstance(goal, Typing)
+        if sides := [side for side in RUNS if reduces(goal, side, "sum")]:
+            yield from applied(node, [(_reduction(sides), ("sum",))])
+        monadic = goal.type.op == "M" and not is_simple(goal.type)
+        before, after = self._as_a_whole(goal) if monadic and whole else ([], [])
+        yield from applied(node, before)
+        if monadic and any(program.op != "munit" for program in (goal.left, goal.right)):
+            yield from applied(node, [("Enumerate", ())])
+        if not (monadic and names_outcome(goal.left)):
+            usual = first_applicable(node, typing_moves(goal, self._together))
+            drawing = monadic and usual.rule in _AT_A_DRAW and goal.left.op != "as"
+            yield from self._at_a_draw(node, goal, usual, swapped) if drawing else [[usual]] * bool(usual.rule)
+        if goal.context.recursion and " ~ " in goal.label:
+            yield from applied(node, [("ARec", ())])
+        yield from applied(node, after)
+
+    def _as_a_whole(self, goal: Typing) -> tuple[list[Move], list[Move]]:
+        """What to try before the program is taken step by step, and what after."""
+        budget, drawn = graded(goal.type)[0], grades_drawn(goal)
+        if budget.kind == ZCDP:
+            return [], []
+        before: list[Move] = []
+        after: list[Move] = []
+        if budget.delta is not ZERO and all(grade.delta is ZERO for grade in drawn):
+            converted: list[Move] = [("Sub", (type_,)) for type_ in concentrated(goal, self._together)]
+            (before if any(grade.kind == ZCDP for grade in drawn) else after).extend(converted)
+        directed = any(len(grade.leaders) == 1 for grade in drawn) or names_outcome(goal.left)
+        if budget.kind is BOTH and (directed or compares_noise(goal.left)):
+            (before if directed or budget.delta is ZERO else after).append(("Ways", ()))
+        elif names_outcome(goal.left) or compares_noise(goal.left):
+            (before if names_outcome(goal.left) or _contest(goal.left) else after).append(("Pointwise", ()))
+        return before, after
+
+    def _at_a_draw(self, node: Derivation, goal: Typing, usual: Derivation, swapped: bool) -> Iterator[Group]:
+        budget, programs = graded(goal.type)[0], (goal.left, goal.right)
+        draws = [as_bind(program).args[0] for program in programs]
+        if plain := [side for side, draw in zip(RUNS, draws, strict=True) if _unfolds(draw, goal)]:
+            yield from applied(node, [(_reduction(plain), ("unfold",))])
+        type_ = type_of(goal.context, *(spine(draw)[0] for draw in draws))
+        if type_ and len(budget.leaders) == 1 and graded(result_of(type_))[0].turned().kind == budget.kind:
+            yield from applied(node, [("Mirror", (name_of(spine(draws[0])[0]),))])
+            return
+        if all(program.op == "mlet" and program.args[1].args[1].op in ("let", "match") for program in programs):
+            yield from applied(node, [("ARed", ("swap",))] * bool(noise(goal, LEFT) and _sinks(goal.left)))
+        plans = shifts(goal) if "munit" not in (goal.left.op, goal.right.op) else []
+        yield from self._loop(node, goal, draws)
+        for plan in plans:
+            yield from (
+                [[usual]] if plan.data == 0 and usual.rule in ("BindM", "App") else applied(node, [("Shift", (plan,))])
+            )
+        if usual.rule and not (usual.rule in ("BindM", "App") and any(plan.data == 0 for plan in plans)):
+            yield [usual]
+        if type_ and budget.kind == OTHERWAY and not primitive(draws[0]) and "'" not in name_of(spine(draws[0])[0]):
+            yield from applied(node, [("Mirror", (name_of(spine(draws[0])[0]),))])
+        if usual.rule == "Sub" and goal.left.op == "mlet":
+            yield from applied(node, [("BindM", default_arguments(goal, "BindM", self._together))])
+        yield from self._for_free(node, goal, draws)
+        yield from applied(node, (("Tail", bound) for bound in tails(goal, LEFT)) if plans else ())
+        for side, rule in zip(RUNS, ("TailLeft", "TailRight"), strict=True):
+            yield from applied(
+                node, ((rule, bound) for bound in tails(goal, side)) if noise(goal, side) and not plans else ()
+            )
+        if not swapped and goal.left.op == "mlet" and goal.left.args[1].args[1].op == "mlet" and noise(goal, LEFT):
+            yield from applied(node, [("ARed" if goal.left is goal.right else "ARedLeft", ("swap",))])
+
+    def _for_free(self, node: Derivation, goal: Typing, draws: list[Term]) -> Iterator[Group]:
+        """A draw that is the same in both runs, or whose value is not used, costs nothing."""
+        one, two = goal.context.values(*draws)
+        if one is two and "munit" not in (one.op, goal.left.op):
+            with suppress(Inapplicable):
+                free = distribution(Grade(), same(one.sort.args[0]))
+                step = node.apply("BindM", free) if goal.left.op == "mlet" else node.apply("Sub", free)
+                yield [step.replace((0,), step.premises[0].apply("Sub", simple(one.sort)))]
+        if goal.left.op == goal.right.op == "mlet" and not noise(goal, LEFT) and not _used(goal.left):
+            with suppress(Inapplicable):
+                yield [node.apply("BindM", simple(one.sort))]
+
+    def _loop(self, node: Derivation, goal: Typing, draws: list[Term]) -> Iterator[Group]:
+        function = callee(draws[0])
+        if not function or function is not callee(draws[1]) or not function.recursion or not function.body:
+            return
+        kinds_differ = graded(goal.type)[0].kind == ZCDP != graded(result_of(function.claim))[0].kind
+        whole = all(len(draw.args) == 1 + len(parameters(function.body)) for draw in draws)
+        if not whole or not (is_plain(function) or kinds_differ) or function is goal.context.declaration:
+            return
+        rests = [as_bind(program).args[1].args[1] for program in (goal.left, goal.right)]
+        last = all(part.op in ("munit", "let", "match", "arm") for part in subterms(*rests) if part.sort.head == "M")
+        for types in loop_types(Loop(goal, self._effort), last):
+            yield [step for type_ in types if (step := self._retyped(node, function, type_))]
+
+    def _retyped(self, node: Derivation, function: Declaration, type_: Type) -> Derivation | None:
+        """The new type is for this call alone."""
+        assert isinstance(node.goal, Typing)
+        try:
+            whole = node.apply("Retype", function, type_)
+            calling = whole.premises[1].goal
+            if "mlet" not in (node.goal.left.op, node.goal.right.op) or not isinstance(calling, Typing):
+                return whole
+            step = node.apply("BindM", *default_arguments(calling, "BindM", self._together))
+            return step.replace((0,), step.premises[0].apply("Retype", function, type_))
+        except Inapplicable:
+            return None
+
+
+def _reduction(sides: list[int]) -> str:
+    return "ARed" if len(sides) == 2 else "ARedLeft" if sides == [LEFT] else "ARedRight"
+
+
+def _unfolds(draw: Term, goal: Typing) -> bool:
+    function = callee(draw)
+    return bool(function and is_plain(function) and not function.recursion and function is not goal.context.declaration)
+
+
+def _used(program: Term) -> bool:
+    pattern, rest = program.args[1].args
+    return bool(pattern.free & rest.free)
+
+
+def _sinks(program: Term) -> bool:
+    """Whether the shift of a draw may depend on the branch or the value that comes after it."""
+    pattern, rest = program.args[1].args
+    return rest.op == "match" or any(
+        names(rest.args[1].args[0]) & names(use.term) for use in uses(pattern.at(None), rest.args[1].args[1])
+    )
+
+
+def _contest(program: Term) -> bool:
+    """Whether noisy values are compared with each other, and the larger one is kept or compared again."""
+    texts = with_loops(program)
+    noisy = drawn_noise(*texts)
+    pairs = {frozenset(noisy & names(t)) for t in subterms(*texts) if t.op in COMPARISONS}
+    pairs = {pair for pair in pairs if len(pair) == 2}
+    kept = any(
+        call.op == "app"
+        and call.sort.head == "M"
+        and any(a.op == "var" and a.data.name in drawn_noise(text) for a in call.args[1:])
+        for text in texts[1:]
+        for call in subterms(text)
+        if callee(call) and is_plain(callee(call))
+    )
+    return (
+        kept
+        or bool(pairs and not frozenset.intersection(*pairs))
+        or any(t.sort.is_tuple for t in subterms(*texts[1:]) if t.op == "con" and noisy & names(t))
+    )

@@ -1,0 +1,133 @@
+"""What a guess needs to know of the rest of a program: its draws, and what becomes of a value that is drawn."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+from hoare2.logic import noise
+from hoare2.logic.binding import applied, names, project, rewrite, substitute
+from hoare2.logic.declarations import code_of
+from hoare2.logic.promises import parameters
+from hoare2.logic.sorts import BOOL, NUMBERS
+from hoare2.logic.terms import (
+    BARE,
+    LEFT,
+    Declaration,
+    Term,
+    Variable,
+    app,
+    field,
+    make,
+    mentioned,
+    primitive,
+    spine,
+    subterms,
+)
+from hoare2.logic.types import Type, is_simple
+
+COMPARISONS = ("<", "<=", ">", ">=")
+_ARITHMETIC = ("+", "-", "*", "/", "neg", "real")
+
+
+def result_of(type_: Type) -> Type:
+    while type_.op == "pi":
+        type_ = type_.args[1].args[1]
+    return type_
+
+
+def callee(draw: Term) -> Declaration | None:
+    head = spine(draw)[0]
+    return head.data.declaration if head.op == "global" else None
+
+
+def is_plain(function: Declaration | None) -> bool:
+    """Whether it has a body that draws, and a type that says nothing of the draws."""
+    if not function or not function.body or not result_of(function.claim).sort.holds("M"):
+        return False
+    return function.recursion != "partial" and is_simple(result_of(function.claim))
+
+
+@lru_cache(maxsize=1 << 9)
+def spelled_out(program: Term) -> Term:
+    """Without annotations, `let`s and redexes, and with the bodies of the plain helpers that do not recurse."""
+
+    def change(term: Term) -> Term:
+        head, *arguments = spine(term)
+        if head.op == "fun" and arguments:
+            return spelled_out(app(applied(head.args[0], arguments[0]), *arguments[1:]))
+        if term.op == "let" and term.args[0].op != "ghost":
+            return spelled_out(substitute(term.args[1].args[1], dict(_parts(term.args[1].args[0], term.args[0]))))
+        function = callee(term)
+        whole = (
+            function and function.body and not function.recursion and len(arguments) >= len(parameters(function.body))
+        )
+        if function and whole and (is_plain(function) or (term.sort == BOOL and not function.prelude)):
+            return spelled_out(app(code_of(head.data, LEFT) or head, *arguments))
+        return term
+
+    return rewrite(project(program, BARE), change)
+
+
+def _parts(pattern: Term, value: Term) -> Iterator[tuple[Variable, Term]]:
+    if pattern.op == "var":
+        yield pattern.data, value
+    for index, part in enumerate(pattern.args if pattern.op == "con" else ()):
+        yield from _parts(part, field(value, pattern.data, index))
+
+
+def with_loops(program: Term) -> list[Term]:
+    """The program, and the bodies of the plain loops that it reaches."""
+    found, seen = [spelled_out(program)], set()
+    for text in found:
+        loops = [function for function in mentioned(text) if is_plain(function) and function not in seen]
+        seen.update(loops)
+        found += [spelled_out(function.body) for function in loops if function.body]
+    return found
+
+
+def drawn_noise(*texts: Term) -> set[str]:
+    draws = (term for term in subterms(*texts) if term.op == "mlet" and primitive(term.args[0]) in noise.ADDITIVE)
+    return {name for draw in draws for name in names(draw.args[1].args[0])}
+
+
+def compares_noise(program: Term) -> bool:
+    """Whether some noise decides a comparison, as a threshold's does."""
+    texts = with_loops(program)
+    noisy = drawn_noise(*texts)
+    return any(term.op in COMPARISONS and noisy & names(term) for term in subterms(*texts))
+
+
+class Use(NamedTuple):
+    """A largest arithmetic term around a drawn value. It is `compared` with 0, or else passed or returned."""
+
+    term: Term
+    compared: bool
+    passed: bool
+    side: Term
+    """The term itself, or its side of the comparison."""
+
+
+def uses(x: Term, rest: Term) -> list[Use]:
+    found: list[Use] = []
+    pending = [(spelled_out(rest), False)]
+    while pending:
+        term, passed = pending.pop()
+        if x.data not in term.free:
+            continue
+        if term.op in COMPARISONS:
+            found.append(Use(make("-", term.args, x.sort), True, False, term.args[x.data not in term.args[0].free]))
+        elif term.sort in NUMBERS and (term.op in _ARITHMETIC or term.op == "var"):
+            found.append(Use(term, False, passed, term))
+            pending += [(part, passed) for part in subterms(term) if part.op not in (*_ARITHMETIC, "var", "lit")]
+        else:
+            pending += [(arg, term.op == "app" and term.sort.head == "M") for arg in reversed(term.args)]
+    return list(dict.fromkeys(found))
+
+
+def next_test(x: Term, rest: Term) -> Term | None:
+    """The first condition that mentions the value."""
+    tests = (term.args[0] for term in subterms(spelled_out(rest)) if term.op == "match" and term.args[0].sort == BOOL)
+    comparisons = (term for term in subterms(spelled_out(rest)) if term.op in COMPARISONS)
+    return next((test for test in (*tests, *comparisons) if x.data in test.free), None)
