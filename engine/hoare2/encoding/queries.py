@@ -87,6 +87,15 @@ def cheap_queries(problem: Problem) -> Iterator[Query]:
         yield from _two_rounds(theory, matching=True)
 
 
+def quantified_query(problem: Problem) -> Query | None:
+    """The facts' universal formulas are left to the solver, whose matching follows equations further than ours."""
+    theory = problem.theory(depth=2)
+    theory.pursue()
+    ground = len(theory.assertions)
+    theory.quantify()
+    return query(theory) if len(theory.assertions) > ground else None
+
+
 def costly_queries(problem: Problem) -> Iterator[Query]:
     theory = problem.theory(depth=2, statements=True)
     theory.state_about_types()

@@ -43,6 +43,8 @@ class Attempt(NamedTuple):
     reason: str = ""
     uses: frozenset[Declaration] = frozenset()
     counterexample: Counterexample | None = None
+    work: int = 0
+    """What its queries cost, in a measure that no clock affects: about one for a small query that is decided."""
     seal: object = None
 
 

@@ -155,5 +155,5 @@ class Obligation(NamedTuple):
 
 Goal: TypeAlias = Typing | Subtyping | Obligation
 ASSUMED = "assumed"
-FOUND = "a lemma"
+FOUND, HYPOTHESIS = "a lemma", "the induction hypothesis"
 SAME_BRANCH = "both runs, one branch"

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Container, Iterator, Sequence
 
-from hoare2.kernel.goals import Context, Obligation
+from hoare2.kernel.goals import HYPOTHESIS, Context, Obligation
 from hoare2.kernel.recursion import LOGIC, at_arguments, calls_of, under_binders
 from hoare2.kernel.rule import Inapplicable, Premises, require, rule
 from hoare2.logic.binding import fresh, names, project, substitute
@@ -82,7 +82,7 @@ def induction(goal: Obligation, on: str | None = None) -> Premises:
             for label, inner, value, smaller in _constructions(context, x):
                 inner = inner.assume(project(equal(x, value), LEFT), "this case")
                 for part in smaller:
-                    inner = inner.assume(project(hypothesis([x], (part,)), LEFT), "the induction hypothesis")
+                    inner = inner.assume(project(hypothesis([x], (part,)), LEFT), HYPOTHESIS)
                 cases.append(_case(goal, inner, body, label))
             require(cases, f"`{on}` is not a `nat`, a list or a datatype")
             return cases
@@ -97,7 +97,7 @@ def induction(goal: Obligation, on: str | None = None) -> Premises:
                 if all(inner_call.args[index + 1] is argument for index, argument in fixed.items()):
                     moved, values = [arguments[i] for i in moving], [inner_call.args[i + 1] for i in moving]
                     known = there(hypothesis(moved, values, names(*fixed.values())))
-                    context = context.assume(project(known, LEFT), "the induction hypothesis")
+                    context = context.assume(project(known, LEFT), HYPOTHESIS)
             return [_case(goal, context, body, f"along {on}")]
     raise Inapplicable(f"`{on}` is no variable of the goal, and no recursive `def` that it calls on its variables")
 

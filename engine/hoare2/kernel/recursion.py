@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from hoare2.kernel.goals import Context, Goal, Obligation, Recursion, Typing
+from hoare2.kernel.goals import HYPOTHESIS, Context, Goal, Obligation, Recursion, Typing
 from hoare2.kernel.rule import Premises, obligation, require, rule, typing
 from hoare2.kernel.synchronous import SYNCHRONOUS
 from hoare2.logic.binding import applied, avoiding, in_both_runs, project
@@ -140,7 +140,7 @@ def definition(goal: Typing) -> Premises:
         for call, there in calls:
             arguments = call.args[1 : arity + 1]
             hypothesis = there(promise(head.data, arguments, app(head, *arguments)))
-            inner = inner.assume(project(hypothesis, side), "the induction hypothesis")
+            inner = inner.assume(project(hypothesis, side), HYPOTHESIS)
         formula = project(promise(head.data, variables, body), side)
         premises += obligation(
             inner, formula, body.span or goal.span, "promise", f"{goal.role} must satisfy its refinement"

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from hoare2.kernel.asynchronous import ASYNCHRONOUS
 from hoare2.kernel.calls import domains, name_of, type_of
-from hoare2.kernel.goals import Binding, Context, Recursion, Typing
+from hoare2.kernel.goals import HYPOTHESIS, Binding, Context, Recursion, Typing
 from hoare2.kernel.rule import TYPE, Inapplicable, Premises, require, rule, typing
 from hoare2.kernel.synchronous import SYNCHRONOUS, has_type, parameters_taken
 from hoare2.logic.binding import avoiding, canonical, fresh, given, inlined, names, project
@@ -191,7 +191,7 @@ def recursion_alone(goal: Typing) -> Premises:
             mine = [project(part, BARE) for part in call.args[: 1 + len(recursion.own)]]
             waiting = [project(part, LEFT + RIGHT - side) for part in (recursion.name, *recursion.own)]
             known = _at(recursion.type, *((mine, waiting) if side == LEFT else (waiting, mine)))
-            context = context.assume(project(there(known), side), "the induction hypothesis")
+            context = context.assume(project(there(known), side), HYPOTHESIS)
     return [typing(goal, context, goal.left, goal.right)]
 
 

@@ -36,8 +36,6 @@ _INFINITE = (
     "of bounded values, of a polynomial of noise, and where the two runs' functions are a bounded distance apart"
 )
 
-LEMMA_UNITS, CHOICE_UNITS = 150, 500
-
 _HARD_INDUCTIONS = 2
 """How many ways to prove a goal get the solvers' full effort, once none has worked with little."""
 
@@ -56,6 +54,8 @@ class Search:
         self._usable = usable
         self._cancel = cancel
         self._progress = progress
+        self._given_up = False
+        """Once one search for lemmas has failed, so has the proof, and the later ones stay shallow."""
 
     def arguments(self, goal: Goal, rule: str) -> tuple[object, ...]:
         """What search would give a rule here. It calls no solver unless it must join the branches of a conditional."""
@@ -74,6 +74,7 @@ class Search:
 
     def auto(self, node: Derivation, quick: bool = False) -> Derivation:
         """Finish every open leaf and keep the rest. With `quick`, only the cheap attempts are made."""
+        self._given_up = self._given_up and quick
         expanded = self._expand(node, quick, compare=True)
         if quick:
             return self._discharge(expanded, quick)
@@ -95,8 +96,7 @@ class Search:
                 if leaf.status != "proved":
                     from hoare2.search.couplings.backtracking import Backtracking
 
-                    effort = Effort(self._prover, self._usable, self._cancel, CHOICE_UNITS)
-                    return Backtracking(effort, self._together).proof(usual) or usual
+                    return Backtracking(self._effort(), self._together).proof(usual) or usual
         return usual
 
     def _expand(self, node: Derivation, quick: bool, compare: bool, below: set[object] | None = None) -> Derivation:
@@ -145,6 +145,9 @@ class Search:
         attempt = self._attempt(goal, quick=True)
         return leaf.attempted(attempt) if attempt.result in ("proved", "error") else self._with_lemmas(leaf, goal)
 
+    def _effort(self) -> Effort:
+        return Effort(self._prover, self._usable, self._cancel)
+
     def _attempt(self, goal: Obligation, quick: bool) -> Attempt:
         attempt = self._prover.attempt(goal, self._usable, probe=quick, refute=refute, cancel=self._cancel)
         if attempt.result == "unknown" and not quick and self._may_be_infinite(goal):
@@ -155,15 +158,17 @@ class Search:
         """A goal that is false on small inputs gets no search, and only the simplest comes before a counterexample."""
         from hoare2.search.lemmas.finder import Finder
 
-        finder = Finder(goal, Effort(self._prover, self._usable, self._cancel, LEMMA_UNITS))
-        if not finder.false():
-            if found := finder.proof(0, 1):
-                return found
+        finder = Finder(goal, self._effort())
+        false = finder.false()
+        if not false and (found := finder.proof(0) if self._given_up else finder.proof(0, 1)):
+            return found
+        if not false and not self._given_up:
             attempt = self._prover.attempt(goal, self._usable, refute=refute, hard=False, cancel=self._cancel)
             if attempt.result != "unknown":
                 return leaf.attempted(attempt)
             if found := finder.proof(2, 3):
                 return found
+            self._given_up = True
         attempt = self._attempt(goal, quick=False)
         if attempt.result == "unknown" and finder.stuck:
             attempt = attempt._replace(reason=f"{attempt.reason}\n{how_far(finder.stuck)}")
@@ -201,7 +206,7 @@ class Search:
             return found
         from hoare2.search.lemmas.finder import Finder
 
-        finder = Finder(goal, Effort(self._prover, self._usable, self._cancel, LEMMA_UNITS))
+        finder = Finder(goal, self._effort())
         return (not finder.false() and finder.proof(1, 2, 3)) or found
 
     def _best(self, candidates: list[Derivation], quick: bool, lemmas: bool = True) -> Derivation | None:

@@ -13,9 +13,11 @@ from hoare2.logic.terms import TRUE, Declaration, Term
 from hoare2.solvers import Cancelled
 from hoare2.verdicts.prover import Prover
 
-_FULL_EFFORT = 30
+UNITS_A_SECOND = 200
+"""Of the time limit. A unit is a small query, with the work of making it."""
+
 _BACKSTOP = 3
-"""So many times the limit for one obligation, the clock ends a search whatever it has counted."""
+"""At so many times the limit, the clock ends a search whatever it has counted."""
 
 
 class Spent(Exception):
@@ -23,14 +25,14 @@ class Spent(Exception):
 
 
 class Effort:
-    """Each unit is one brief attempt at an obligation. A part of a search may be given a share."""
+    """An allowance in proportion to the time limit. A part of a search may be given a share of it."""
 
-    def __init__(self, prover: Prover, usable: Callable[[Declaration], bool], cancel: Event | None, units: int) -> None:
-        self.prover, self.usable, self._cancel = prover, usable, cancel
-        self.left = units
+    def __init__(self, prover: Prover, usable: Callable[[Declaration], bool], cancel: Event | None) -> None:
+        self._prover, self._usable, self._cancel = prover, usable, cancel
+        self.left = round(UNITS_A_SECOND * prover.timeout)
         self._deadline = thread_time() + _BACKSTOP * prover.timeout
 
-    def spend(self, units: int = 1) -> None:
+    def spend(self, units: int) -> None:
         if self._cancel and self._cancel.is_set():
             raise Cancelled
         self.left -= units
@@ -38,28 +40,22 @@ class Effort:
             raise Spent
 
     @contextmanager
-    def share(self, units: int) -> Iterator[None]:
-        """Inside, at most so many are left."""
-        aside, self.left = max(0, self.left - units), min(self.left, units)
+    def share(self, part: float) -> Iterator[None]:
+        """Inside, only this part of what is left may be spent."""
+        aside = round(self.left * (1 - part))
+        self.left -= aside
         try:
             yield
         finally:
             self.left += aside
 
-    def probe(self, leaf: Derivation) -> Derivation:
-        """The leaf after a brief attempt."""
+    def probe(self, leaf: Derivation, hard: bool = False) -> Derivation:
+        """The leaf after the cheap queries, or after all. No counterexample is sought."""
         assert isinstance(leaf.goal, Obligation)
-        self.spend()
-        attempt = self.prover.attempt(leaf.goal, self.usable, probe=True, cancel=self._cancel)
+        self.spend(0)
+        attempt = self._prover.attempt(leaf.goal, self._usable, probe=not hard, cancel=self._cancel)
         self._deadline -= attempt.seconds
-        return leaf.attempted(attempt)
-
-    def insist(self, leaf: Derivation) -> Derivation:
-        """The leaf after the solvers' full effort."""
-        assert isinstance(leaf.goal, Obligation)
-        self.spend(_FULL_EFFORT)
-        attempt = self.prover.attempt(leaf.goal, self.usable, cancel=self._cancel)
-        self._deadline -= attempt.seconds
+        self.left -= attempt.work
         return leaf.attempted(attempt)
 
     def shows(self, context: Context, formula: Term) -> bool:
@@ -67,9 +63,9 @@ class Effort:
         formula = context.tidy(formula)
         if formula is TRUE or any(fact.formula is formula for fact in context.facts):
             return True
-        self.spend(0)
-        return self.prover.at_a_glance(Obligation(context, formula, context.declaration.span, "", ""), self.usable)
+        self.spend(1)
+        return self._prover.at_a_glance(Obligation(context, formula, context.declaration.span, "", ""), self._usable)
 
     def facts_used(self, goal: Obligation) -> list[str] | None:
-        self.spend()
-        return self.prover.facts_used(goal, self.usable, self._cancel)
+        self.spend(5)
+        return self._prover.facts_used(goal, self._usable, self._cancel)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 
 from hoare2.encoding.problem import Problem
-from hoare2.encoding.queries import Query, cheap_queries, costly_queries, split_queries
+from hoare2.encoding.queries import Query, cheap_queries, costly_queries, quantified_query, split_queries
 from hoare2.encoding.sequents import Source
 from hoare2.kernel.derivation import Attempt, claim_seal
 from hoare2.logic.terms import Declaration
@@ -17,6 +17,7 @@ _QUICK_SHARE, _FULL_SHARE = 0.5, 0.4
 """Of an obligation's time limit, what one query may take."""
 
 _sealed = claim_seal()
+_CHARACTERS_A_UNIT, _UNDECIDED = 2500, {"glance": 3, "quick": 20, "full": 200}
 _MOST_RETRIES = 3
 INCOMPLETE = "the goal does not follow from the facts as far as they were unfolded and instantiated"
 
@@ -31,6 +32,7 @@ class Portfolio:
     def __init__(self, problem: Problem, ask: Ask, solvers: tuple[str, ...], seconds: float) -> None:
         self._problem, self._ask, self._solvers, self._limit = problem, ask, solvers, seconds
         self._spent = self._spent_in_vain = self._spent_aside = 0.0
+        self._work = 0
         self._answers: dict[str, tuple[Query, Answer]] = {}
         self._queries, self._answer = [Query({}, "")], Answer("unknown", solvers[0])
         """The latest answer, and the queries that got it: just one, unless the goal was split."""
@@ -45,6 +47,13 @@ class Portfolio:
                 break
             self._try_together(group)
         self._try_quickly(cheap_queries(self._problem))
+
+    def try_quantifiers(self) -> None:
+        """One glance, as a solver given quantifiers seldom stops by itself where there is no proof."""
+        if self._wanted(_QUICK_SHARE) and (each := quantified_query(self._problem)):
+            answer = self._timed(self._solvers[0], each, "glance", _QUICK_SHARE)
+            if answer.result == "unsat":
+                self._queries, self._answer = [each], answer
 
     def try_hard(self) -> None:
         """The costly queries; then, smallest first, those that a small budget did not decide."""
@@ -87,7 +96,9 @@ class Portfolio:
             query_text(Request(_text(shown, answer.solver))),
             self._uses() if result == "proved" else frozenset(),
         )
-        attempt = Attempt(self._problem.obligation, result, answer.solver, self._spent, script, reason, uses)
+        attempt = Attempt(
+            self._problem.obligation, result, answer.solver, self._spent, script, reason, uses, None, self._work
+        )
         return _sealed(attempt) if result == "proved" else attempt
 
     def _uses(self) -> frozenset[Declaration]:
@@ -124,6 +135,7 @@ class Portfolio:
 
     def _timed(self, solver: str, each: Query, effort: str, share: float) -> Answer:
         answer = self._ask(solver, Request(_text(each, solver), effort, seconds=self._limit * share))
+        self._work += 1 + len(each.text) // _CHARACTERS_A_UNIT + _UNDECIDED[effort] * (answer.result == "unknown")
         self._spent += answer.seconds
         self._spent_in_vain += answer.seconds if answer.result == "unknown" else 0
         return answer

@@ -15,7 +15,7 @@ from hoare2.encoding.problem import Problem
 from hoare2.encoding.queries import cheap_queries, query
 from hoare2.encoding.theory import Theory, Usable
 from hoare2.kernel.derivation import Attempt, Counterexample
-from hoare2.kernel.goals import Context, Obligation
+from hoare2.kernel.goals import FOUND, HYPOTHESIS, Context, Obligation
 from hoare2.logic.terms import Declaration
 from hoare2.solvers import Answer, Cancelled, Request, Solvers, query_text
 from hoare2.verdicts.portfolio import Portfolio
@@ -85,6 +85,8 @@ class Prover:
                 problem = Problem(obligation, usable)
                 portfolio = self._portfolio(problem, solver, seconds, cancel)
                 portfolio.try_cheaply()
+                if any(fact.reason in (FOUND, HYPOTHESIS) for fact in obligation.context.facts):
+                    portfolio.try_quantifiers()
                 if not portfolio.settled and not probe:
                     with suppress(Overwork), allowance(limit):
                         if refute and (found := refute(problem, portfolio.ask, limit)):

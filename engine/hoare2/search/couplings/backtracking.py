@@ -7,12 +7,13 @@ from contextlib import suppress
 
 from hoare2.kernel.derivation import Derivation, Path
 from hoare2.kernel.goals import Obligation, Subtyping, Typing
+from hoare2.logic.terms import TRUE
 from hoare2.search.couplings.choices import Choices, Group, applied
 from hoare2.search.effort import Effort, Spent
 from hoare2.search.recursions import needs_induction
 from hoare2.search.strategy import Together, first_applicable, logic_may_help, subtyping_moves, ventures
 
-_LEMMA_UNITS = 60
+_FOR_LEMMAS = 0.25
 
 
 class Backtracking:
@@ -46,11 +47,11 @@ class Backtracking:
     def _obligation(self, node: Derivation, goal: Obligation) -> Derivation | None:
         if node.status == "admitted" or (probed := self._effort.probe(node)).status == "proved":
             return node if node.status == "admitted" else probed
-        if not needs_induction(goal):
+        if not needs_induction(goal) or goal.label == "impossible":
             return None
         from hoare2.search.lemmas.finder import Finder
 
-        with self._effort.share(_LEMMA_UNITS):
+        with self._effort.share(_FOR_LEMMAS):
             finder = Finder(goal, self._effort)
             return None if finder.false() else finder.proof(0, 1)
 
@@ -60,6 +61,8 @@ class Backtracking:
 
     def _typing(self, node: Derivation, goal: Typing, whole: bool, swapped: bool) -> Iterator[Group]:
         yield from applied(node, ventures(goal, self._together))
+        if goal.label in ("then", "else") and goal.context.ledger and goal.context.ledger[-1].case is not TRUE:
+            yield from applied(node, [("Absurd", ())])  # the case of the shift may have decided the branch
         yield from self._choices(node, whole, swapped)
 
     def _first_of(self, group: Group) -> Derivation | None:

@@ -35,6 +35,8 @@ from hoare2.search.simplifying import simplified
 from hoare2.verdicts.portfolio import INCOMPLETE
 
 _SCHEMES, _PURSUED, _GENERALISATIONS, _POOL = 4, 2, 4, 14
+_GUESSING = 4
+"""The units of effort that it takes to make and test one set of guesses."""
 _RIGID = {"hamming": "hamming_zero", "dist": "dist_zero"}
 
 
@@ -120,6 +122,7 @@ class Finder:
         key = goal.formula, goal.context.facts
         plans = self._guesses.get(key) or self._guesses.setdefault(key, Replayed(self._plans(goal)))
         for lemmas in plans:
+            self._effort.spend(_GUESSING)
             if not lemmas and not depth:
                 break
             if found := self._by(node, lemmas, depth - case):
@@ -277,7 +280,7 @@ class Finder:
         if tried and depth > 0 and not self._insisted and all(map(self._undecided, tried[0].premises)):
             self._insisted = True
             step = tried[0].with_premises(
-                [c if c.status == "proved" else self._effort.insist(c) for c in tried[0].premises]
+                [c if c.status == "proved" else self._effort.probe(c, hard=True) for c in tried[0].premises]
             )
             if step.status == "proved":
                 return step

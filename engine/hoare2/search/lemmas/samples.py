@@ -143,7 +143,7 @@ class Row:
                 if x.data not in self._values:
                     self._fill(x)
             self._known[term] = self._evaluate(plain)
-            if self._known[term] is None and term.op == "forall":
+            if self._known[term] is None and term.op == "forall" and all(is_data(x.sort) for x in variables):
                 self._known[term] = self._at_its_own_values(plain)
         return self._known[term]
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from hoare2.kernel.goals import FOUND, Context, Obligation
+from hoare2.kernel.goals import FOUND, HYPOTHESIS, Context, Obligation
 from hoare2.logic.binding import applied, fresh, names
 from hoare2.logic.promises import statement
 from hoare2.logic.sorts import Sort
@@ -56,7 +56,7 @@ def leaves(*terms: Term) -> list[Term]:
 def sequent_of(goal: Obligation) -> Sequent:
     context = goal.context
     facts = [fact for fact in context.facts if fact.name not in context.hidden and fact.reason != FOUND]
-    induction = [fact.formula for fact in facts if fact.reason == "the induction hypothesis"]
+    induction = [fact.formula for fact in facts if fact.reason == HYPOTHESIS]
     given = [fact.formula for fact in facts if fact.formula not in induction and not fact.reason.startswith("`use")]
     named = {leaf.data.declaration for leaf in leaves(simplified(goal.formula), *given) if leaf.op == "global"}
     given += [statement(p.reference().data) for p in context.declaration.background if p in named]
