@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from hoare2.syntax.diagnostics import InputError, suggestion
-from hoare2.syntax.habits import spelling
+from hoare2.syntax.habits import LIST_TYPE, spelling
 from hoare2.syntax.lalr import Stuck
 from hoare2.syntax.lexer import DECLARERS, KEYWORDS
 from hoare2.syntax.tables import END
@@ -62,6 +62,8 @@ def _advice(stuck: Stuck) -> str:
     text, start = token.span.source.text, token.span.start
     if habit := spelling(token.span):
         return f"; {habit}"
+    if token.kind == "[" and "if" not in expected and ("Pi" in expected or "VARIABLE" in expected):
+        return f"; {LIST_TYPE}"
     if token.kind == "|" and "if" in expected:
         return "; an absolute value is written `abs x`"
     if token.kind == "|" and "||" in expected and END not in expected:
@@ -85,7 +87,7 @@ def _advice(stuck: Stuck) -> str:
     if token.kind == "in" and "lemma" in expected:
         return "; a `let` at the top level takes no `in`"
     if token.kind in ("fun", "if", "let", "mlet", "clet", "match", "munit", "cunit", "not") and "+" in expected:
-        return "" if "in" in expected else "; as an argument it needs parentheses"
+        return "" if "in" in expected or token.span.column == 1 else "; as an argument it needs parentheses"
     return ""
 
 

@@ -6,9 +6,13 @@ import re
 
 from hoare2.syntax.source import Span
 
+LIST_TYPE = "a list type is written `list real`"
 _COMMENTS = "comments are written (* like this *)"
 _FUNCTION = "a function is written `fun x -> e`"
 _DRAW = "a draw is written `mlet x = m in e`"
+_DO = "there is no `do`: draws are chained as `mlet x = m in e`, and end in `munit e`"
+_HINT = "hints are typed in the explorer, after `h`; the source has only `have φ in e`, `use lemma in e` and `assume`"
+_RULE = "rules are chosen in the explorer, after `r`; the source has `sync if` for Case and `async if` for ACase"
 
 NAMES = {
     "return": "a value is returned by `munit e` in `M` and `cunit e` in `C`, and otherwise just written",
@@ -23,6 +27,11 @@ NAMES = {
     **dict.fromkeys(("bind", "bindM", "bind_M", "sample"), _DRAW),
     **dict.fromkeys(("unit", "unitM", "unit_M", "unitC", "unit_C"), "the units are `munit e`, `cunit e` and `()`"),
     **dict.fromkeys(("float", "real", "float_of_int", "of_int"), "a whole number converts to `real` unasked"),
+    **dict.fromkeys(("hint", "unfold", "instantiate"), _HINT),
+    **dict.fromkeys(("laplace", "Laplace", "Lap"), "it is `lap e x`, where `e` is the rate: 1 over the scale"),
+    **dict.fromkeys(("gaussian", "Gaussian"), "it is `normal sigma x`, or `gauss eps delta sensitivity x`"),
+    **dict.fromkeys(("exponential", "exp_mech", "exponential_mechanism"), "it is `expmech e s range score`"),
+    "do": _DO,
     **dict.fromkeys(("begin", "end"), "parentheses group an expression, and nothing closes a `match`"),
 }
 """For a name that is not declared."""
@@ -32,6 +41,10 @@ TYPES = {"float": "real", "double": "real", "R": "real", "integer": "int", "bool
 # `‸` marks where the parser stopped. The first pattern that fits the line gives the advice.
 _SYNTAX = {
     r"‸[\0\ufffd]": "this does not look like text in UTF-8, UTF-16 or Windows-1252",
+    r"\bdo\s*\{.*‸": _DO,
+    r"\bhint\s+‸(have|use|assume)\b": "in the source it is written without `hint`, and ends in `in`",
+    r"(\bhint|(^|=|->|\b(in|then|else))\s*(unfold|split|instantiate|hide))\s.*‸(in|type)\b": _HINT,
+    r"\bapply\s+[A-Z][\w-]*\s*‸in\b": _RULE,
     r"‸(\*\*|²)": "a power is written `x ^ 2`",
     r"‸%": "the remainder is written `a mod b`",
     r"‸//": f"integer division is written `a div b`, and {_COMMENTS}",
@@ -60,6 +73,7 @@ _SYNTAX = {
     r"‸if\b((?!\bthen\b).)*\belse\b|\bif\b((?!\bthen\b).)*‸:": "a conditional is written `if c then a else b`",
     r"\bM_?(\{[^:]*‸|\[[^]]*\]‸\[)": "a distribution's type is written `M[eps, delta] T`",
     r"'\w+\s+‸(list|option)\b|\btype\s+‸\(?'|\b[Ll]ist(‸<|\[[^]]*\]\s*‸)": "a type's name comes first, as in `list 'a`",
+    r"\[\s*(real|int|nat|bool|string|'\w+)\s*\]\s*‸": LIST_TYPE,
     r"\{\s*\w+\s*‸\||\{[^|{}]*‸\}": "a refinement is written `{x :: real | x > 0}`",
     r"\(\s*\w+\s*::?[^()|]*‸,": "each binder has its own parentheses, as in `(x : real) (y : real)`",
     r":\s*\([^()]*‸,": "a pair's type is written `T * U`",
