@@ -7,10 +7,11 @@ from functools import cached_property
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
+from hoare2.elaborate.program import Program
 from hoare2.kernel.derivation import Derivation
 from hoare2.kernel.goals import Obligation
-from hoare2.logic.terms import Declaration
-from hoare2.readers import load
+from hoare2.logic.terms import Declaration, Term
+from hoare2.readers import errors, load
 from hoare2.search.checker import Checker
 from hoare2.search.driver import Tally
 from hoare2.sessions import SUFFIX
@@ -37,8 +38,8 @@ class Diagnostic(NamedTuple):
 class ObligationReport:
     """A leaf of a derivation: an obligation, or a goal that was left open."""
 
-    def __init__(self, parent: Derivation | None, leaf: Derivation, step: RecordedStep | None) -> None:
-        goal = leaf.goal
+    def __init__(self, parent: Derivation | None, leaf: Derivation, step: RecordedStep | None, of: Program) -> None:
+        goal, self._program = leaf.goal, of
         self.node, self.parent, self.step = leaf, parent, step
         self.rule = (parent and parent.rule) or "Lemma"
         self.line, self.column = goal.span.line, goal.span.column
@@ -51,9 +52,16 @@ class ObligationReport:
 
     @property
     def goal(self) -> str:
-        from hoare2.printing.goals import goal_text
+        return self.phrased()
 
-        return goal_text(self.node.goal)
+    def phrased(self, part: Term | None = None) -> str:
+        """The goal, or a part of it, as source text."""
+        from hoare2.printing.abbreviations import abbreviations
+        from hoare2.printing.goals import goal_text, phrased
+
+        goal = self.node.goal
+        known = abbreviations(self._program, goal.context.declaration)
+        return phrased(part, goal.context, known) if part else goal_text(goal, known)
 
     def to_json(self) -> Json:
         keys = ("rule", "line", "column", "goal", "why", "status", "solver")
@@ -64,19 +72,20 @@ class ObligationReport:
         return {**entry, "seconds": round(self.seconds, 4), "counterexample": counterexample, "step": step}
 
 
-def _leaves(root: Derivation, causes: Causes) -> Iterator[ObligationReport]:
+def _leaves(root: Derivation, causes: Causes, program: Program) -> Iterator[ObligationReport]:
     pending: list[tuple[Derivation | None, Derivation]] = [(None, root)]
     while pending:
         parent, node = pending.pop()
         if node.rule is None:
-            yield ObligationReport(parent, node, causes.get(node))
+            yield ObligationReport(parent, node, causes.get(node), program)
         else:
             pending += [(node, premise) for premise in reversed(node.premises)]
 
 
 class DeclarationReport:
     def __init__(self, checker: Checker, declaration: Declaration, causes: Causes = MappingProxyType({})) -> None:
-        self._causes = causes
+        self._causes, self._program = causes, checker.program
+        self.advice: str | None = None
         verdict = checker.verdict(declaration)
         self.declaration, self.derivation = declaration, checker.derivations[declaration]
         self.name, self.line = declaration.name, declaration.span.line
@@ -86,11 +95,12 @@ class DeclarationReport:
 
     @cached_property
     def obligations(self) -> list[ObligationReport]:
-        return list(_leaves(self.derivation, self._causes))
+        return list(_leaves(self.derivation, self._causes, self._program))
 
     def to_json(self) -> Json:
         entry = {"name": self.name, "line": self.line, "status": self.status, "rests_on": list(self.rests_on)}
-        return {**entry, "blocked_by": list(self.blocked_by), "obligations": [o.to_json() for o in self.obligations]}
+        entry |= {"blocked_by": list(self.blocked_by), "advice": self.advice}
+        return {**entry, "obligations": [o.to_json() for o in self.obligations]}
 
 
 class FileReport:
@@ -152,7 +162,7 @@ def check_file(
         program = load(path, search_path)
         recorded = with_sessions(program, prover, session)
     except InputError as error:
-        return FileReport(path, refusals=[error])
+        return FileReport(path, refusals=errors(error, search_path))
     checker = recorded.checker if recorded else Checker(program, prover)
     checker.check_all(progress)
     require_solvers(checker.derivations.values())
@@ -160,4 +170,9 @@ def check_file(
     if session is not None:
         notes += [*(not_found(session) if named or session != path + SUFFIX else ()), *left_behind(program, session)]
     reports = [DeclarationReport(checker, d, recorded.causes(d) if recorded else {}) for d in checker.declarations]
+    for report in reports:
+        if report.status in ("failed", "unknown"):
+            from hoare2.search.overspending import advice
+
+            report.advice = advice(report.derivation, prover, checker.usable) or None
     return FileReport(path, reports, cautions=[*cautions, *(InputError(None, note) for note in notes)])

@@ -202,3 +202,20 @@ def test_a_check_that_is_suspended_gives_the_same_verdict(tmp_path):
     command = [*COMMAND, "check", "a.h2", "--json", "--timeout", "4", "--solver", solver]
     done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, timeout=300)
     assert declarations(done.stdout)["f"]["status"] == "verified"
+
+
+def test_all_independent_errors_are_reported_at_once(run):
+    text = "let a : int = x\nlet b : int = a + )\nlet c : bool = b\nlet d : bool = a\n"
+    status, _, errors = run("check", "a.h2", a=text)
+    assert (status, re.findall(r"^a\.h2:(\d+):\d+: error", errors, re.MULTILINE)) == (2, ["1", "2", "4"])
+    assert [error["line"] for error in json.loads(run("check", "a.h2", "--json")[1])["files"][0]["errors"]] == [1, 2, 4]
+
+
+def test_an_overspent_budget_says_what_would_verify(run):
+    path = str(Path(__file__).parents[2] / "examples/broken/budget.h2")
+    assert "survey: it holds with `5/4 * eps`." in run("check", path)[1]
+    assert declarations(run("check", path, "--json")[1])["survey"]["advice"] == "it holds with `5/4 * eps`"
+
+
+def test_a_lemmas_counterexample_has_one_column(run):
+    assert "  counterexample  value\n    n             0\n" in run("check", "a.h2", a="lemma a (n : nat) : n > 0")[1]

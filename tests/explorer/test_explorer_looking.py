@@ -54,7 +54,7 @@ def test_search_finds_a_folded_step_and_differing_programs_stand_side_by_side():
 
 def test_the_context_has_a_ledger_and_a_filter():
     async def story(user):
-        await user.sees("1 failed", "Budget  eps", "s costs eps / 2", "Left    eps - eps / 2")
+        await user.sees("1 failed", "Budget eps", "s costs eps / 2", "Left eps - eps / 2")
         await user.presses("shift+tab", "shift+tab", "z")
         await user.sees("abs (both₁ - both₂) ≤ 1")
         await user.types("/drinkers\n")
@@ -175,12 +175,12 @@ def test_an_edit_of_an_import_is_checked():
     drive([program('import "limits.h2"\nlet big : {n : int | n > 5} = limit')], story)
 
 
-def test_the_picker_previews_refuses_a_bad_file_and_opens_a_good_one():
+def test_the_picker_previews_and_opens_a_bad_file_and_a_good_one():
     async def story(user):
         await user.sees("In this folder", "Examples", "let f = oops")
         await user.presses("enter")
-        await user.sees("a.h2:1:")
-        await user.presses("down", "enter")
+        await user.sees("a.h2:1:", "1 error")
+        await user.presses("o", "down", "enter")
         await user.sees("2 failed")
         await user.presses("o", "escape")
         await user.sees("Derivation · leaks")
@@ -263,3 +263,50 @@ def test_any_size_of_terminal_will_do(size):
         await user.sees("Counterexample", "✗ both runs, one branch")
 
     drive([example("broken/auction.h2")], story, size)
+
+
+def test_a_small_screen_has_the_failing_formula_what_is_left_the_multiple_and_the_edit_key():
+    async def story(user):
+        await user.sees("✗ eps / 2 · abs (both₁ - both₂) ≤", "Left eps - eps / 2", "holds with 5/4 * eps", "e edit")
+
+    drive([example("broken/budget.h2")], story, NARROW)
+
+
+def test_a_place_in_the_source_selects_its_goal_by_a_click_or_by_keys():
+    async def story(user):
+        await user.sees("1 failed", "budget.h2:8")
+        await user.clicks("lap (eps / 4) drinkers in  ")
+        await user.sees("budget.h2:7", "Goal · proved")
+        await user.presses("up", "enter")
+        await user.sees("budget.h2:6", "⊢ mlet s = lap")
+
+    drive([example("broken/budget.h2")], story)
+
+
+def test_the_names_of_a_goal_and_any_other_are_shown():
+    async def story(user):
+        await user.sees("1 failed")
+        await user.presses("i")
+        await user.sees("type count", "x plus Laplace noise")
+        await user.types("\nclamp\n")
+        await user.sees("def clamp (lo hi x : real)")
+
+    drive([example("broken/budget.h2")], story)
+
+
+def test_a_file_with_errors_opens_on_all_of_them_and_is_checked_once_mended():
+    async def story(user):
+        await user.sees("2 errors", "Error 1 of 2", "`oops` is not declared", "a.h2:2:15: error")
+        await user.presses("r", "u", "W", "n")
+        await user.sees("Error 2 of 2", "Source · a.h2:2")
+        program("let f : int = 1")
+        await user.sees("1 verified", "Derivation · f")
+
+    drive([program("let f : int = oops\nlet g : int = )")], story, NARROW)
+
+
+def test_a_slow_declaration_shows_its_tree(sleeper):
+    async def story(user):
+        await user.sees("1 checking", "Pure  x + 1", "Goal · checking")
+
+    drive([program("let f (x : nat) : {y :: int | y > 0} = x + 1"), "--solver", "sleeper"], story)

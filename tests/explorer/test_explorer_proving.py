@@ -92,8 +92,8 @@ def test_a_suggestion_is_run_by_its_number_or_by_a_click():
         await user.presses("1")
         await user.sees("3 verified")
         await user.presses("u")
-        await user.sees("[1] hint unfold double")
-        await user.clicks("hint unfold double  the")
+        await user.sees("[1] hint unfold double  ✓ closes this goal")
+        await user.clicks("hint unfold double  ✓")
         await user.sees("3 verified")
 
     drive([program(DOUBLED)], story)
@@ -195,3 +195,35 @@ def test_one_key_tests_the_claim_by_running_it():
         await user.sees("Running first_price", "first_price does not have its type")
 
     drive([example("broken/first_price.h2")], story)
+
+
+def test_a_rules_argument_is_typed_in_place_with_a_preview():
+    async def story(user):
+        await user.sees("Goal · open")
+        await user.presses("s")
+        await user.sees("Abs: open")
+        await user.presses("r")
+        await user.sees("+ Shift …")
+        await user.presses("down", "down", "enter")
+        await user.sees("apply Shift")
+        await user.types("x<1> - x<2>")
+        await user.sees("n₂ = n₁ + (x₁ - x₂)")
+        await user.types("\n")
+        await user.sees("Shift: open", "shifted by x₁ - x₂")
+
+    text = "let f (x :: real | abs (x<1> - x<2>) <= 1) : M[1] (same real) = mlet n = lap 1 0 in munit (x + n)"
+    drive([program(text), "--manual"], story)
+
+
+def test_a_proposed_argument_is_filled_in_and_stays_searchs():
+    async def story(user):
+        await user.sees("Goal · open")
+        await user.presses("r")
+        await user.sees("+ BindM …")
+        await user.presses("home", "enter")
+        await user.sees("apply BindM M {")
+        await user.presses("enter")
+        await user.sees("BindM: open")
+        assert [step.text for step in user.workspace.steps.values()] == ["apply BindM"]
+
+    drive([program("let f : M (same bool) = mlet c = flip in munit c"), "--manual"], story)

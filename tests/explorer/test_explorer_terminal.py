@@ -175,8 +175,8 @@ def test_the_first_frame_precedes_solving_and_no_solver_outlives_the_app(sleeper
 
 
 def test_bad_input_and_a_missing_terminal_are_refused_with_status_2():
-    with terminal(program("let f : int = oops")) as user:
-        user.sees("a.h2:1:15: error:")
+    with terminal("gone.h2") as user:
+        user.sees("gone.h2: error:")
         assert user.ends() == 2
     assert status_of("explore", example("fixedprice.h2")) == 2
 
@@ -202,6 +202,33 @@ def test_an_edit_keeps_a_hint():
         user.types("q")
         user.quits()
     assert (status_of("check", "a.h2", "--strict"), status_of("check", "a.h2", "--no-session")) == (0, 1)
+
+
+def test_write_previews_and_then_puts_the_proof_into_the_source():
+    path = example("broken/auction.h2")
+    before = path.read_bytes().replace(b"\n", b"\r\n")
+    path.write_bytes(before)
+    with terminal(path) as user:
+        user.sees("[1] apply ACase", "closes this goal")
+        user.types("1")
+        user.sees("2 verified")
+        user.types("Hhave bid<1> = value + 0" + ENTER)
+        user.sees("the declaration: proved")
+        user.types("W")
+        user.sees("Enter writes 2 steps", "+   have bid<1> = value + 0 in")
+        assert path.read_bytes() == before
+        path.write_bytes(before := before + b"(* mine *)\r\n")
+        user.sees("the edit is checked")
+        user.types(ENTER)
+        user.sees("edited meanwhile")
+        assert path.read_bytes() == before
+        user.types("W")
+        user.sees("Enter writes 2 steps")
+        user.types(ENTER)
+        user.sees("wrote 2 steps")
+        user.quits()
+    assert path.read_bytes() == before.replace(b"  sync if bid", b"  have bid<1> = value + 0 in\r\n  if bid")
+    assert (status_of("check", path, "--no-session"), status_of("check", path, "--strict")) == (0, 0)
 
 
 def test_a_stale_hint_is_recalled_edited_and_taken_again_and_then_dropped():

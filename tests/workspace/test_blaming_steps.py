@@ -20,7 +20,7 @@ def test_a_rule_that_breaks_a_proof_is_warned_of_until_it_is_dropped(opened):
         assert each.warnings == [
             "step 1, `apply Case`, breaks the proof of capped, and `check` fails until you `drop 1`"
         ]
-        assert "try `drop 1`" in each.do("goal")
+        assert "try `undo`" in each.do("goal")
     assert desk.do("drop 1") == "dropped `apply Case` in capped. 1 verified"
     assert (desk.warnings, opened().statuses) == ([], {"capped": "verified"})
     desk.do("undo")

@@ -29,7 +29,7 @@ def test_text_shows_every_step_and_the_counterexample(exported):
     assert [status for _, status, _ in headings] == [node.status for _, node in derivation.walk()]
     cited = [n for *_, rest in headings for found in re.findall(r"from ([\d, ]+) ", rest) for n in found.split(", ")]
     assert sorted(map(int, cited)) == list(range(2, derivation.size + 1))
-    assert "count_up': failed; rests on lap" in text and "counterexample: " in text
+    assert "count_up': failed; rests on lap" in text and re.search(r"counterexample +run 1 +run 2\n +ε +1 +1\n", text)
     assert "\x1b" not in text
 
 
@@ -48,6 +48,15 @@ def test_the_page_is_self_contained(exported):
     assert tags.count("details") == page.count("</details>") == exported[1].size
     assert links and all(f'id="{link.removeprefix("#")}"' in page for link in links)
     assert COMMENT[:-4] in "".join(texts) and "count_up' in <b>a_%.h2" in texts
+
+
+def test_the_page_opens_on_the_failure(exported):
+    page = exported[0]("html")
+    top, _, steps = page.partition("<h2>Derivation</h2>")
+    assert '<span class="failed">failed</span> at line 4' in top and "<th>run 2</th>" in top
+    assert re.search(r"<mark>[^<]+</mark>", top)
+    states = re.findall(r'<details id="n\d+"( open)?><summary>\d+\. <span class="(\w+)"', steps)
+    assert set(states) == {("", "proved"), (" open", "failed")}
 
 
 def test_latex_has_a_figure_for_each_step_and_none_of_the_users_commands(exported):

@@ -103,8 +103,9 @@ def test_undo_and_redo_take_whole_actions(opened, auction):
         desk.do("redo")
 
 
-def test_a_lemma_is_a_fact_only_while_it_is_proved(opened):
-    desk = opened(LEMMA)
+def test_a_lemma_is_a_fact_only_while_it_is_proved(opened, monkeypatch):
+    monkeypatch.setattr("hoare2.search.driver.needs_induction", lambda goal: False)  # or search finds it again
+    desk = opened(LEMMA.replace("M[1] (same real) = lap 1 (sum l)", "{s :: real | s<1> - s<2> <= 1} = sum l"))
     assert desk.statuses == {"moves": "verified", "total": "verified"}
     desk.do("open moves", "reopen")
     assert desk.statuses == {"moves": "unknown", "total": "unknown"}
@@ -237,8 +238,10 @@ def test_a_cancelled_check_can_be_taken_up_again(opened, hinted):
         ("apply sub-l", 6, ["Sub-Left", "Sub-List"]),
         ("apply ARedLeft b", 15, ["beta", "branch"]),
         ("hint ha", 5, ["have"]),
-        ("hint use ", 9, ["moves"]),
-        ("hint unfold t", 12, ["total"]),
+        ("hint use m", 9, ["map_append", "moves"]),
+        ("at 3 hint all use mo", 18, ["moves"]),
+        ("show clam", 5, ["clamp"]),
+        ("hint unfold t", 12, ["take", "total"]),
         ("hint instantiate ", 17, ["h1"]),
         ("hint have 0 <= (len", 16, ["length"]),
         ("solver cv", 7, ["cvc5"]),

@@ -38,7 +38,9 @@ def random_line(desk, chance):
     name = chance.choice([*context.variables, "0"])
     fact = chance.choice([*(fact.name for fact in context.facts), "bad"])
     formula = chance.choice(["false", f"{name}<1> = {name}<2>", f"{name} > 0", "forall (k : int). k > 0"])
-    rules = [entry.command for entry in menu(desk) if not entry.reason] or ["step"]
+    rules = [entry.command for entry in menu(desk) if not entry.reason and (entry.premises or not entry.asks)] or [
+        "step"
+    ]
     hints = [f"have {formula}", f"split {formula}", f"hide {fact}", f"instantiate {fact} {name}", "use bad", "use l"]
     return chance.choice(
         [
@@ -84,7 +86,7 @@ def test_replaying_a_session_rebuilds_the_same_derivation(opened, number, manual
     for name in () if manual else desk.named:
         desk.do(f"open {name}", "auto")
     again = opened(manual=manual)
-    again.notation = desk.notation
+    again.notation = again.notation._replace(normal=desk.notation.normal)
     assert desk.steps
     assert not again.stale, lines
     assert again.shape() == desk.shape(), lines

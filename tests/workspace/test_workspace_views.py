@@ -65,13 +65,13 @@ def test_the_ledger(opened):
         "  mlet a = lap 1 x in\n  mlet b = gauss 0.5 0.25 1 x in\n  munit (a + b)"
     )
     desk.do("down")
-    assert (context_view(desk).budget, context_view(desk).ledger) == ("3, δ = 0.5", [])
+    assert context_view(desk).ledger[:2] == ("3, δ = 0.5", ())
     desk.do("find UnitM")
-    view = context_view(desk)
+    view = context_view(desk).ledger
     assert view.budget == "3, δ = 0.5"
-    assert [(row.draw, row.line) for row in view.ledger] == [("a", 2), ("b", 3)]
-    assert view.ledger[1].cost == "0.5, δ = 0.25"
-    assert view.ledger[1].left.endswith("- 0.5, δ = 0.5 - 0.25")
+    assert [(row.draw, row.line) for row in view.draws] == [("a", 2), ("b", 3)]
+    assert view.draws[1].cost == "0.5, δ = 0.25"
+    assert view.left.endswith("- 0.5, δ = 0.5 - 0.25")
 
 
 def test_the_facts_that_a_proof_used(opened):
@@ -84,7 +84,7 @@ def test_the_facts_that_a_proof_used(opened):
 
 def test_the_menu_groups_previews_and_gives_reasons(opened, auction):
     entries = menu(opened(auction))
-    assert list(dict.fromkeys(entry.group for entry in entries))[:3] == ["synchronous", "asynchronous", "reduction"]
+    assert list(dict.fromkeys(entry.group for entry in entries))[:3] == ["synchronous", "asynchronous", "coupling"]
     by_name = {entry.rule: entry for entry in entries}
     assert [entry.rule for entry in entries if entry.current] == ["Case"]
     assert by_name["ACase"].premises[1].startswith("then ~ else: bid₁ > price, ¬(bid₂ > price) ⊢ value - price ~ 0 ::")
@@ -100,7 +100,7 @@ def test_the_menu_tells_the_truth_at_every_goal(opened, name):
         for path, _ in list(desk.derivations[declaration].walk())[:12]:
             for entry in menu(desk, Place(declaration, path)):
                 desk.select(Place(declaration, path))
-                if entry.reason:
+                if entry.reason or (entry.asks and not entry.premises):
                     with pytest.raises(InputError, match="does not apply"):
                         desk.do(entry.command)
                 elif desk.do(entry.command) == "that changes nothing here":
@@ -134,7 +134,8 @@ def test_the_suggested_unfolding_proves_the_goal(opened, hinted):
     assert "noisy_price: verified" in desk.do(commands_of(desk)[0])
 
 
-def test_a_deeper_unfolding_is_suggested_for_an_undecided_goal(opened):
+def test_a_deeper_unfolding_is_suggested_for_an_undecided_goal(opened, monkeypatch):
+    monkeypatch.setattr("hoare2.search.driver.needs_induction", lambda goal: False)  # or search finds a lemma
     desk = opened("let f (l : list real | length l = 6) : {y :: real | y = sum l} = sum (l ++ [])")
     assert desk.statuses == {"f": "unknown"}
     assert "hint unfold append 8" in commands_of(desk)

@@ -42,6 +42,8 @@ def file_lines(report: FileReport, search_path: Sequence[str] = ()) -> Iterator[
                 yield from _step_lines(obligation.step, report.path, search_path) if obligation.step else ()
             if len(unproved) > _SHOWN:
                 yield f"\n{len(unproved) - _SHOWN} more in {harmless(declaration.name)}; the explorer shows them all."
+            if declaration.advice:
+                yield from ("", harmless(f"{declaration.name}: {declaration.advice}."))
     if not report.verified:
         yield ""
 
@@ -55,8 +57,6 @@ def _remark(declaration: DeclarationReport) -> str:
 
 
 def _obligation_lines(declaration: DeclarationReport, obligation: ObligationReport) -> Iterator[str]:
-    from hoare2.printing.goals import phrased
-
     goal, found = obligation.node.goal, obligation.counterexample
     place = harmless(f"{goal.span.source.path}:{obligation.line}:{obligation.column}")
     said = harmless(f"in {declaration.name}, {obligation.why} ({obligation.rule})")
@@ -64,12 +64,12 @@ def _obligation_lines(declaration: DeclarationReport, obligation: ObligationRepo
     yield excerpt(goal.span)
     yield f"  goal: {harmless(obligation.goal)}"
     if found:
-        if found.failing and (part := phrased(found.failing, goal.context)) != obligation.goal:
+        if found.failing and (part := obligation.phrased(found.failing)) != obligation.goal:
             yield f"  this part fails: {harmless(part)}"
         yield from _table(found.values)
-        yield from (f"  {harmless(note)}" for note in found.notes)
+        yield from (f"  {harmless(line)}" for note in found.notes for line in note.split("\n"))
     elif obligation.attempt and obligation.attempt.reason:
-        yield f"  undecided: {harmless(obligation.attempt.reason)}"
+        yield from (f"  {harmless(line)}" for line in f"undecided: {obligation.attempt.reason}".split("\n"))
     if found and found.confirmed:
         yield "  Confirmed by running both sides: the claim itself is false."
     elif goal.label == SAME_BRANCH and not (obligation.step and obligation.step.at_fault):
@@ -88,15 +88,18 @@ def _step_lines(step: RecordedStep, path: str, search_path: Sequence[str]) -> It
 
 
 def _table(values: Mapping[str, str]) -> Iterator[str]:
-    from hoare2.printing.goals import run_beside_run
+    from hoare2.printing.goals import headings, run_beside_run
 
-    table = [("counterexample", "run 1", "run 2"), *((f"  {name}", *runs) for name, runs in run_beside_run(values))]
+    rows = list(run_beside_run(values))
+    table = [("counterexample", *headings(rows)), *((f"  {name}", *runs) for name, runs in rows)]
     widths = [max(len(row[column]) for row in table if len(row[column]) <= _CELL) for column in (0, 1)]
-    for name, one, two in table if values else ():
-        if len(one) <= widths[1] and len(name) <= widths[0]:
+    for name, one, *others in table if values else ():
+        two = "".join(others)
+        if not others or (len(one) <= widths[1] and len(name) <= widths[0]):
             yield harmless(f"  {name.ljust(widths[0])}  {one.ljust(widths[1])}  {two}".rstrip())
         else:
-            runs = [f"both runs: {one}"] if one == two else [f"run 1: {one}", f"run 2: {two}"]
+            apart = [f"run {run}: {value}" for run, value in enumerate((one, two), 1) if value]
+            runs = [f"both runs: {one}"] if one == two else apart
             yield from (
                 harmless(f"  {label.ljust(widths[0])}  {run}") for label, run in zip((name, ""), runs, strict=False)
             )

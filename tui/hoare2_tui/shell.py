@@ -6,28 +6,35 @@ import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
+from functools import partial
 from threading import Event
 
+from hoare2 import readers
 from hoare2.commands import table as commands
 from hoare2.commands.completion import complete
 from hoare2.report import require_solvers
 from hoare2.sessions.arguments import choice, typed
 from hoare2.sessions.traces import not_found
 from hoare2.solvers import Cancelled
-from hoare2.syntax.diagnostics import InputError, counted, excerpt, harmless
+from hoare2.syntax.diagnostics import InputError, counted, excerpt, harmless, render
 from hoare2.threads import deeply, start
 from hoare2.views import listings
+from hoare2.views.leads import try_out
 from hoare2.views.panes import summary
-from hoare2.workspace.workspace import Workspace
+from hoare2.workspace.workspace import Place, Workspace
 from hoare2_tui.checking import prover_for, session_of
-from hoare2_tui.failures import BROKEN
+from hoare2_tui.failures import BAD_INPUT, BROKEN
 
 
 def _using(options: Namespace, work: Callable[[Workspace], int]) -> int:
     session = session_of(options.file, options)
     with closing(prover_for(options)) as prover:
         prover.warm()
-        workspace = deeply(lambda: Workspace(options.file, prover, options.search_path, session, options.manual))
+        try:
+            workspace = deeply(partial(Workspace, options.file, prover, options.search_path, session, options.manual))
+        except InputError as first:
+            print("\n".join(map(render, deeply(partial(readers.errors, first, options.search_path)))), file=sys.stderr)
+            return BAD_INPUT
         with closing(workspace):
             workspace.notation = workspace.notation._replace(unicode=(sys.stdout.encoding or "").lower() == "utf-8")
             return work(workspace)
@@ -207,6 +214,7 @@ def export(options: Namespace) -> int:
         _warn(workspace, set())
         _misses_session(options)
         require_solvers(workspace.derivations.values())
+        deeply(lambda: try_out(workspace, Place(declaration)))
         sys.stdout.write(deeply(lambda: exported(workspace, declaration, options.format)))
         return 0 if workspace.status(declaration) == "verified" else 1
 

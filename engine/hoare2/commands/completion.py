@@ -12,13 +12,15 @@ from hoare2.kernel.reduction import LAWS
 from hoare2.kernel.rule import RULES
 from hoare2.sessions.actions import HINTS
 from hoare2.sessions.arguments import WORDED_RULES, universal_facts
+from hoare2.sessions.records import ALL
+from hoare2.views.definitions import showable
 from hoare2.workspace.places import Place, rule_path
 from hoare2.workspace.viewpoint import Viewpoint
 
 
 def complete(workspace: Viewpoint, before: str, place: Place | None = None) -> tuple[int, list[str]]:
     """Where the word under the cursor starts in the text before it, and the names that it may become."""
-    words = before.lower().split()
+    words = _plain(before.lower().split(), before[-1:].isspace())
     naming = len(words) + before[-1:].isspace() <= 2
     start = len(re.sub(r"\S*$" if naming else r"[\w']*$", "", before[-200:])) + len(before[:-200])
     stem = before[start:].lower()
@@ -26,8 +28,18 @@ def complete(workspace: Viewpoint, before: str, place: Place | None = None) -> t
     return start, [name for name in names if name.lower().startswith(stem) and not name.startswith("_")]
 
 
-def _candidates(workspace: Viewpoint, words: list[str], place: Place | None) -> Iterable[str]:
-    match words:
+def _plain(words: list[str], finished: bool) -> list[str]:
+    """Without `at PLACE`, and without `all` after `hint`. The last word counts only if it is `finished`."""
+    words = words[2:] if words[:1] == ["at"] and len(words) + finished > 2 else words
+    return ["hint", *words[2:]] if words[:2] == ["hint", ALL] and len(words) + finished > 2 else words
+
+
+def _candidates(workspace: Viewpoint, typed: list[str], place: Place | None) -> Iterable[str]:
+    match words := _plain(typed, True):
+        case ["show"]:
+            return showable(workspace, workspace.node(place).goal.context if workspace.derivations else None)
+        case ["write"]:
+            return ["lemmas"]
         case []:
             return COMMANDS
         case ["open"]:
@@ -35,7 +47,7 @@ def _candidates(workspace: Viewpoint, words: list[str], place: Place | None) -> 
         case ["apply"]:
             return RULES
         case ["hint"]:
-            return HINTS
+            return [*HINTS, *([] if ALL in typed else [ALL])]
         case ["recall"] | ["drop", *_]:
             return map(str, workspace.steps)
         case ["solver"]:
@@ -53,7 +65,7 @@ def _names(workspace: Viewpoint, words: list[str], place: Place | None) -> Itera
     match words:
         case ["use"]:
             return (name for name, found in others.items() if found.is_statement)
-        case ["unfold"]:
+        case ["unfold" | "type" | "retype"]:
             return (name for name, found in others.items() if found.body)
         case ["instantiate"]:
             return universal_facts(context)

@@ -12,15 +12,18 @@ from hoare2.sessions.actions import HINTS, Progress
 from hoare2.sessions.arguments import choice, first_word, typed, whole_number
 from hoare2.sessions.fates import AT_FAULT, STALE, Fate
 from hoare2.sessions.placement import unproved
-from hoare2.sessions.records import Step
+from hoare2.sessions.records import ALL, Step
 from hoare2.syntax.diagnostics import InputError, counted, harmless, render
 from hoare2.syntax.source import Span
 from hoare2.views import listings
 from hoare2.views.context import context_view, facts_used
+from hoare2.views.definitions import meanings, of_goal
+from hoare2.views.leads import try_out
 from hoare2.views.menu import menu
 from hoare2.views.panes import attempt_line, goal_view, row, summary
-from hoare2.workspace.places import Place, following, rule_path
+from hoare2.workspace.places import Place, following, located, rule_path
 from hoare2.workspace.workspace import Workspace
+from hoare2.workspace.writing import Writing
 
 
 class Call(NamedTuple):
@@ -47,6 +50,8 @@ class Entry(NamedTuple):
 class Command(NamedTuple):
     name: str
     phrase: Span
+    where: Span | None = None
+    """The place that `at` gives it."""
 
     @property
     def solves(self) -> bool:
@@ -55,8 +60,15 @@ class Command(NamedTuple):
 
 def parse(line: str) -> Command:
     """Raises InputError, whose span is a part of the line."""
-    word, rest = first_word(typed(line))
+    return _parsed(typed(line))
+
+
+def _parsed(line: Span) -> Command:
+    word, rest = first_word(line)
     entry = COMMANDS[choice(word, COMMANDS, "command")]
+    where, then = first_word(rest)
+    if entry.name == "at" and then.text:
+        return _parsed(then)._replace(where=where)
     if rest.text and not entry.arguments:
         raise InputError(rest, f"`{entry.name}` takes no argument")
     if not rest.text and entry.arguments[:1].isalpha():
@@ -72,7 +84,8 @@ def run(
     at: Place | None = None,
 ) -> str:
     """Runs it at a place, by default the selection, and gives what to print. Raises InputError or Cancelled."""
-    lines = COMMANDS[command.name].work(Call(workspace, *command, at, cancel, progress))
+    at = place_at(workspace, command.where, at) if command.where else at
+    lines = COMMANDS[command.name].work(Call(workspace, command.name, command.phrase, at, cancel, progress))
     return "\n".join(harmless(part) for line in lines for part in line.split("\n"))
 
 
@@ -92,6 +105,10 @@ def _moved(call: Call, place: Place | None, otherwise: str = "") -> list[str]:
         return [otherwise]
     call.workspace.select(place)
     return [listings.position(call.workspace)]
+
+
+def place_at(workspace: Workspace, word: Span, start: Place | None) -> Place:
+    return located(workspace.derivations, workspace.program.source, workspace.resolve(start)[0], word)
 
 
 def _up(call: Call) -> list[str]:
@@ -130,6 +147,21 @@ def _find(call: Call) -> list[str]:
     return _moved(call, found, f"no step shows `{call.phrase.text}`")
 
 
+def _goal(call: Call) -> Iterable[str]:
+    try_out(call.workspace, call.at, call.cancel)
+    return listings.goal(goal_view(call.workspace, call.at))
+
+
+def _show(call: Call) -> Iterable[str]:
+    found = meanings(call.workspace, call.phrase, call.at) if call.phrase.text else of_goal(call.workspace, call.at)
+    return list(listings.meanings(found)) or ["this goal names nothing; `show NAME` takes any name"]
+
+
+def _facts(call: Call) -> list[str]:
+    call.workspace.folding = not call.workspace.folding
+    return [f"facts that only restate the type of a call are {'folded' if call.workspace.folding else 'shown'}"]
+
+
 def _context(call: Call) -> Iterable[str]:
     facts_used(call.workspace, call.at, call.cancel)
     return list(listings.context(context_view(call.workspace, call.at, call.phrase.text))) or ["nothing is in it"]
@@ -165,7 +197,12 @@ def _act(call: Call) -> list[str]:
     elif call.name == "solver":
         path = next((p for p, leaf in unproved(derivation, path) if isinstance(leaf.goal, Obligation)), path)
     workspace.select(selected or place)
-    new, step = workspace.act(call.name, call.phrase, place._replace(path=path), call.cancel, call.progress)
+    word, rest = first_word(call.phrase)
+    if call.name == "hint" and word.text.lower() == ALL:
+        path = ()
+        new, step = workspace.hint_all(rest, place.declaration, call.cancel, call.progress)
+    else:
+        new, step = workspace.act(call.name, call.phrase, place._replace(path=path), call.cancel, call.progress)
     if step is None and not (new.attempts and call.name in ("solver", "step")):
         stuck = call.name in ("step", "auto") and new.status == "open" and not new.rule
         return ["search has no rule for this goal; see `rules`" if stuck else "that changes nothing here"]
@@ -173,7 +210,8 @@ def _act(call: Call) -> list[str]:
     if selected and workspace.place == workspace.resolve(selected)[0]:
         left = [p for p, _ in unproved(derivation) if call.name != "solver"]
         workspace.select(place._replace(path=next((p for p in left if p >= path), left[0] if left else path)))
-    outcome = attempt_line(new.attempts[-1]) if new.attempts else f"{new.rule or 'the goal'}: {new.status}"
+    subject = "the declaration" if step and step.whole else new.rule or "the goal"
+    outcome = attempt_line(new.attempts[-1]) if new.attempts else f"{subject}: {new.status}"
     broke = any(fate.step is step and fate.kind == AT_FAULT for fate in workspace.fates.values())
     advice = ". It was proved without this step, and `check` now fails: `undo` takes it back" * broke
     return [f"{outcome}. {summary(workspace, place.declaration)}{advice}"]
@@ -225,10 +263,27 @@ def _recall(call: Call) -> list[str]:
     return [_numbered(call.workspace, call.phrase).step.text]
 
 
+def _write(call: Call) -> list[str]:
+    workspace, lemmas = call.workspace, bool(call.phrase.text and choice(call.phrase, ["lemmas"], "option"))
+    declaration = workspace.resolve(call.at)[0].declaration
+    writing = workspace.writing(declaration, lemmas, call.cancel)
+    found = 0 if lemmas else workspace.found_lemmas(declaration)
+    more = [f"`write lemmas` also writes {counted(found, 'lemma')} that search found"] * bool(found)
+    return [*writing.change, write(workspace, writing, call.cancel, call.progress), *writing.account, *more]
+
+
+def write(workspace: Workspace, writing: Writing, cancel: Event | None, progress: Progress | None) -> str:
+    """Makes a change that was previewed, and says so."""
+    if writing.after == writing.before:
+        return f"there is nothing to write in {writing.name}"
+    workspace.write(writing, cancel, progress)
+    return f"wrote {writing.contents} into {writing.name}. {listings.tally(workspace)}"
+
+
 def _check(call: Call) -> list[str]:
     workspace = call.workspace
     (workspace.reload if call.name == "reload" else workspace.check)(call.cancel, call.progress)
-    return [render(workspace.error)] if workspace.error and call.name == "reload" else [listings.tally(workspace)]
+    return [*map(render, workspace.errors if call.name == "reload" else ())] or [listings.tally(workspace)]
 
 
 def _edit(call: Call) -> list[str]:
@@ -255,9 +310,16 @@ COMMANDS = {
         Entry("previous", "", "N", "go to the last such goal before this one", _next),
         Entry("find", "TEXT", "/", "go to the next step that shows this text", _find),
         Entry(
-            "goal", "", "", "show the goal, and why it exists", lambda c: listings.goal(goal_view(c.workspace, c.at))
+            "at",
+            "LINE[:COLUMN] [COMMAND]",
+            "",
+            "go to the goal at a place in the source, or run a command on it",
+            lambda c: _moved(c, place_at(c.workspace, c.phrase, c.at)),
         ),
+        Entry("goal", "", "", "show the goal, why it exists, and what would prove it", _goal, True),
+        Entry("show", "[NAME]", "i", "show the type, definition and comment of a name, or of those in the goal", _show),
         Entry("context", "[TEXT]", "", "show the variables and facts, or those that hold a text", _context, True),
+        Entry("facts", "", "f", "show the facts that only restate the type of a call, or fold them", _facts),
         Entry("tree", "", "", "show the derivation", lambda c: listings.tree(c.workspace, c.at)),
         Entry("status", "", "", "show every verdict, and the warnings", lambda c: listings.status(c.workspace)),
         Entry("normal", "", "m", "show types as {x :: simple type | formula}, or as written", _normal),
@@ -275,13 +337,14 @@ COMMANDS = {
         Entry("auto", "", "a", "finish everything under this goal", _act, True),
         Entry("reopen", "", "x", "drop the subtree", _act, True),
         Entry("solver", "NAME [SECONDS]", "p", "retry this obligation with a solver and a time limit", _act, True),
-        Entry("hint", "KIND ...", "h", "add a hint, and retry", _act, True),
+        Entry("hint", "KIND ...", "h", "add a hint, and retry; after `all`, to the whole declaration", _act, True),
         Entry("undo", "", "u", "take back the last action", _travel, True),
         Entry("redo", "", "ctrl+r", "do it again", _travel, True),
         Entry("steps", "", "l", "list the recorded steps, with what each does", lambda c: listings.steps(c.workspace)),
         Entry("drop", "N ...", "", "take recorded steps out of the proof", _drop, True),
         Entry("recall", "N", "", "edit a recorded step, to take it at this goal", _recall),
         Entry("forget", "", "", "drop the recorded steps that are stale or not needed", _forget, True),
+        Entry("write", "[lemmas]", "W", "put this declaration's hints and rule choices into the source", _write, True),
         Entry("forward", "", ".", "in a playback, take the next step", _travel, True),
         Entry("back", "", ",", "in a playback, go back one step", _travel, True),
         Entry("check", "", "", "go on with a check that was cancelled", _check, True),

@@ -73,6 +73,11 @@ class Table(Generic[Meaning]):
         """Those of the file and its imports, in order."""
         return [meaning for _, meaning, _ in self._entries.values()][:visible]
 
+    def place(self, name: str, visible: int | None = None) -> Span:
+        """Where what `find` gives is declared."""
+        entry = self._entries.get(name)
+        return entry[2] if entry and (visible is None or entry[0] < visible) else self.prelude.place(name)
+
     def require_new(self, name: str, span: Span, advice: str = "choose another name") -> None:
         if name in self._entries:
             first = self._entries[name][2]

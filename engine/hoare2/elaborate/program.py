@@ -76,14 +76,17 @@ class Program:
         self.sources = list(dict.fromkeys((*self.sources, *other.sources)))
         self.warnings[:] = dict.fromkeys((*self.warnings, *other.warnings))
 
+    def declares(self, declaration: Declaration) -> bool:
+        return declaration in self._views
+
     def lookup(self, name: str, at: Declaration | None = None) -> Declaration | None:
         """What the name means in the proof of `at`, which can name itself; by default, at the end of the file."""
-        found = next((Global(local) for local in _locals(at) if local.name == name), None) or self._view(at).value(name)
+        found = next((Global(local) for local in _locals(at) if local.name == name), None) or self.view(at).value(name)
         return found.declaration if isinstance(found, Global) else None
 
     def names(self, at: Declaration | None = None) -> list[str]:
         """Every declaration, constructor and built-in function that can be named there."""
-        view = self._view(at)
+        view = self.view(at)
         return list(dict.fromkeys((*(d.name for d in _locals(at)), *view.values.names(view.visible_values), *BUILT_IN)))
 
     def assertion(self, text: str, at: Declaration | None = None, variables: Variables = _NONE) -> Term:
@@ -159,14 +162,15 @@ class Program:
         if declaration.kind in _BACKGROUND:
             self._background += (declaration,)
 
-    def _view(self, at: Declaration | None) -> Namespace:
+    def view(self, at: Declaration | None) -> Namespace:
+        """The names in the proof of `at`; by default, at the end of the file."""
         if at is None:
             return self.namespace
         return self.namespace.extended() if at.prelude else self._views[at.lifted_from or at]
 
     @contextmanager
     def _phrase(self, text: str, at: Declaration | None, variables: Variables) -> Iterator[tuple[Scope, Source]]:
-        scope, source = Scope(self._view(at), FORMS, []), source_of("<input>", text)
+        scope, source = Scope(self.view(at), FORMS, []), source_of("<input>", text)
         scope.variables, scope.lifted = list(at.variables) if at else [], _locals(at)
         scope.variables_from = "only those of the declaration are"
         for name, sort in variables.items():

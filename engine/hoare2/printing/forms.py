@@ -9,9 +9,10 @@ from hoare2.logic.binding import avoiding, names
 from hoare2.logic.grades import Grade
 from hoare2.logic.sorts import BOOL, ERASED, LIST, Sort
 from hoare2.logic.strings import TEXT, text_of
-from hoare2.logic.terms import BARE, LEFT, OUTCOME, ZERO, Term
+from hoare2.logic.terms import BARE, LEFT, OUTCOME, ZERO, Term, spine
 from hoare2.logic.types import EQUAL, GHOST, RELATED, graded
 from hoare2.printing import sugar
+from hoare2.printing.abbreviations import Abbreviations
 from hoare2.syntax.layout import CLOSE, FILL, INDENTED, LINE, NEWLINE, OPEN, Word
 from hoare2.syntax.spelling import (
     AND,
@@ -61,7 +62,10 @@ Form: TypeAlias = tuple[int, Sequence[Item]]
 class Forms:
     """`reserved` are the names that a binder must not capture. With `brief`, bodies are left out."""
 
-    def __init__(self, unicode: bool, reserved: Collection[str] = (), brief: bool = False) -> None:
+    def __init__(
+        self, unicode: bool, reserved: Collection[str] = (), brief: bool = False, known: Abbreviations | None = None
+    ) -> None:
+        self._abbreviated = known.of if known else lambda _: None
         self._symbols = _UNICODE if unicode else {}
         self._reserved = reserved
         self._brief = brief
@@ -113,7 +117,7 @@ class Forms:
                 return _applied(at.of(args[0], ATOM), [at.of(arg, ATOM) for arg in sugar.written_arguments(term)])
             case "field" if data[0].labels:
                 return ATOM, [at.of(args[0], ATOM), f".{data[0].labels[data[1]]}"]
-            case "abs" | "min" | "max" | "field" | "C" | "list":
+            case "abs" | "min" | "max" | "field":
                 word = ("fst", "snd")[data[1]] if op == "field" else op
                 return _applied(word, [at.of(arg, ATOM) for arg in args])
             case "munit" | "cunit":
@@ -145,7 +149,7 @@ class Forms:
                 ]
             case "=" | "<" | "<=" | ">" | ">=" | "not" | "and" | "or" | "=>":
                 return self._formula(term, at)
-            case "simple" | "refine" | "pi" | "M" | "product":
+            case "simple" | "refine" | "pi" | "M" | "product" | "C" | "list":
                 return self._type(term, at)
         return self._block(term, at)
 
@@ -210,6 +214,9 @@ class Forms:
             return self._if(term, at) if sugar.is_if(term) else self._match(term, at)
         if op in ("fun", "forall", "exists"):
             return self._abstraction(term, at)
+        if op == "let" and self._brief and _is_local_function(args[0], args[1].args[0]):
+            dots = self.symbol("...")
+            return OPEN_ENDED, [f"let rec {args[1].args[0].data.name} {dots} in {dots}"]
         if op in ("let", "mlet", "clet"):
             pattern, body, inner = self._enter(args[1], at)
             head: list[Item] = [
@@ -273,6 +280,8 @@ class Forms:
         return OPEN_ENDED, [OPEN, *head, CLOSE, INDENTED, self._body(term, at)]
 
     def _type(self, term: Term, at: Part) -> Form:
+        if named := self._abbreviated(term):
+            return _applied(named[0], [at.of(argument, ATOM) for argument in named[1]])
         match term:
             case Term("refine", (base, arm)):
                 variable, assertion, inner = self._enter(arm, at)
@@ -284,9 +293,11 @@ class Forms:
                 shown = _joined([[_index(index, at)] for index in indices if isinstance(index, Term)], ",", FILL)
                 brackets = ["[", OPEN, f"{grade.kind}: " if grade.kind else "", *shown, CLOSE, "]"] if shown else []
                 return APPLY, ["M", *brackets, FILL, at.of(inner_type, ATOM)]
+            case Term("C" | "list", (part,)):
+                return _applied(term.op, [at.of(part, ATOM)])
             case Term("product", parts):
                 return PRODUCT, _joined([[at.of(part, APPLY)] for part in parts], self.symbol(" * ").rstrip(), FILL)
-            case Term("pi", (domain, arm)) if not _needs_binder(term):
+            case Term("pi", (domain, arm)) if not self._needs_binder(term):
                 return ANY, [
                     at.of(domain, PRODUCT),
                     f" {self.symbol('->')}",
@@ -297,11 +308,18 @@ class Forms:
                 return self._pi(term, at)
         return self._sort(term.sort)
 
+    def _needs_binder(self, pi: Term) -> bool:
+        """`{x :: T | φ} -> U` would bind x in U, so a refined argument gets a binder too."""
+        domain, (variable, result) = pi.args[0], pi.args[1].args
+        refined = domain.op == "refine" and not self._abbreviated(domain)
+        return pi.data != RELATED or refined or variable.data.name in names(result)
+
     def _pi(self, term: Term, at: Part) -> Form:
         binders: list[list[Item]] = []
-        while term.op == "pi" and _needs_binder(term):
+        while term.op == "pi" and self._needs_binder(term) and not self._abbreviated(term):
             variable, result, inner = self._enter(term.args[1], at)
-            name, (base, assertion) = variable.data.name, sugar.binder_parts(variable, term.args[0])
+            name, domain = variable.data.name, term.args[0]
+            base, assertion = (domain, None) if self._abbreviated(domain) else sugar.binder_parts(variable, domain)
             opening = {RELATED: f"({name} :: ", EQUAL: f"({name} : ", GHOST: f"(ghost {name} : "}[term.data]
             refinement: list[Item] = [" |", FILL, inner.of(sugar.with_bare_names(assertion))] if assertion else []
             binders.append([OPEN, opening, at.of(base), *refinement, ")", CLOSE])
@@ -309,10 +327,11 @@ class Forms:
         return ANY, [f"{self.symbol('Pi')} ", OPEN, *_joined(binders, "", FILL), ".", CLOSE, INDENTED, at.of(term)]
 
 
-def _needs_binder(pi: Term) -> bool:
-    """`{x :: T | φ} -> U` would bind x in U, so a refined argument gets a binder too."""
-    variable, result = pi.args[1].args
-    return pi.data != RELATED or pi.args[0].op == "refine" or variable.data.name in names(result)
+def _is_local_function(value: Term, pattern: Term) -> bool:
+    """Whether `let pattern = value` is what is left of a local `let rec`, once it is a declaration of its own."""
+    head, *captures = spine(value.args[0] if value.op == "as" else value)
+    lifted = head.op == "global" and head.data.declaration.lifted_from is not None
+    return lifted and pattern.op == "var" and len(captures) == head.data.declaration.captures
 
 
 def _index(index: Term, at: Part) -> Part:

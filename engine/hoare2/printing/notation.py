@@ -5,10 +5,12 @@ from __future__ import annotations
 from functools import lru_cache
 from typing import NamedTuple
 
+from hoare2.elaborate.program import Program
 from hoare2.kernel.goals import Binding, Context, Goal, Obligation, Typing
 from hoare2.logic.binding import fresh, names
 from hoare2.logic.terms import Term, instances, var
 from hoare2.logic.types import Type, is_simple, meaning, pi, refine, simple
+from hoare2.printing.abbreviations import Abbreviations, abbreviations
 from hoare2.printing.printer import show, show_block, show_brief, show_sort
 
 _ASCII = {
@@ -53,28 +55,38 @@ def normal_form(type_: Type) -> Type:
 class Notation(NamedTuple):
     unicode: bool = True
     normal: bool = False
+    program: Program | None = None
+    """Whose abbreviations are kept."""
+
+    def _known(self, context: Context) -> Abbreviations | None:
+        # For a moment after an edit, a view may hold a goal of the program as it was.
+        kept = self.program and not self.normal and self.program.declares(context.declaration)
+        return abbreviations(self.program, context.declaration) if kept else None
 
     def symbols(self, text: str) -> str:
         """For figures, labels and sentences; never for a term, which must stay fit to be typed back."""
         return text if self.unicode else "".join(_ASCII.get(character, character) for character in text)
 
     def term(self, term: Term, context: Context) -> str:
-        return _shown(term, context.equal & names(term), self.unicode)
+        return _shown(term, context.equal & names(term), self.unicode, self._known(context))
 
     def brief(self, term: Term, context: Context, width: int = 60) -> str:
-        return _briefly(term, context.equal & names(term), self.unicode, width)
+        return _briefly(term, context.equal & names(term), self.unicode, width, self._known(context))
 
     def block(self, term: Term, context: Context, width: int) -> str:
-        return "\n".join(show_block(term, context.equal, self.unicode, width))
+        return "\n".join(show_block(term, context.equal, self.unicode, width, self._known(context)))
 
     def type(self, type_: Type, context: Context) -> str:
         return self.term(normal_form(type_) if self.normal else type_, context)
 
     def binding(self, binding: Binding, context: Context) -> str:
-        name, type_ = binding.variable.data.name, binding.type
+        name, type_, known = binding.variable.data.name, binding.type, self._known(context)
         # The refinement of a value is among the facts. That of a function or a computation reads better as a type.
         if type_ and (self.normal or type_.sort.holds("->", "M", "C") or type_.op == "list"):
             written = self.type(type_, context)
+        elif type_ and known and (named := known.of_variable(type_)) and named[0] != "same":
+            arguments = (self.type(argument, context) for argument in named[1])
+            written = " ".join([named[0], *(f"({text})" if " " in text else text for text in arguments)])
         else:
             written = show_sort(binding.variable.sort, self.unicode)
         return f"{name} {':' if name in context.equal else '::'} {written}"

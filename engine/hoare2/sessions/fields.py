@@ -53,6 +53,7 @@ def decoded(value: dict[str, Any]) -> Record:
         typed(value.get("goal"), str),
         action,
         finish=typed(value.get("finish", False), bool),
+        whole=typed(value.get("whole", False), bool) and action == "hint",
         names=listed(value.get("names", []), str),
         uses=tuple((name, typed(digest, str)) for name, digest in typed(value.get("uses", {}), dict).items()),
         replaces=listed(value.get("replaces", []), str),

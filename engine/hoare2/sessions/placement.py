@@ -72,6 +72,11 @@ class Proof(NamedTuple):
         kept = (other for other in self.placed if id(other) not in dropped)
         return self.with_subtree(placed.path, new)._replace(placed=(*kept, placed))
 
+    def found_lemmas(self) -> list[Path]:
+        """Where search, and no step, stated a lemma."""
+        taken = {placed.path for placed in self.placed if placed.step.guides}
+        return [path for path, node in self.derivation.walk() if node.rule == "Lemma" and path not in taken]
+
     def at_fault(self) -> list[Placed]:
         """Where blamed steps stand over what is still not proved."""
         return [p for p in self.placed if p.step.id in self.blamed and self.derivation.at(p.path).status != "proved"]

@@ -21,6 +21,7 @@ from hoare2.sessions.placement import Proof, unproved
 from hoare2.sessions.records import Step
 from hoare2.sessions.repeating import Repeater
 from hoare2.sessions.replay import Replay
+from hoare2.sessions.retracing import Retracing
 from hoare2.sessions.traces import RecordedStep, drop_command
 from hoare2.syntax.source import Source
 from hoare2.verdicts.prover import Prover
@@ -77,6 +78,11 @@ class Recorded:
 
     def replay(self, declaration: Declaration, steps: Collection[Step], tactics: Tactics) -> Replay:
         return Replay(Repeater(declaration, self.program, tactics, self.editions), *self.steps_of(declaration, steps))
+
+    def retraced(self, declaration: Declaration, steps: Collection[Step], tactics: Tactics) -> Proof:
+        """The rules and hints among the steps, where their paths lead. Nothing is finished."""
+        own = [step for step in self.steps_of(declaration, steps)[0] if step.action != "solver"]
+        return Retracing(Repeater(declaration, self.program, tactics, self.editions), own).retried(searching=True)
 
     def fates(
         self, steps: Mapping[int, Step], proofs: Mapping[Declaration, Proof], source: Source | None = None

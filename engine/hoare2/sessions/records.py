@@ -6,6 +6,8 @@ import os
 from typing import NamedTuple, TypeAlias
 
 ACTIONS = ("apply", "step", "auto", "reopen", "solver", "hint")
+ALL = "all"
+"""Before a hint, it means the whole declaration."""
 
 
 def new_id() -> str:
@@ -59,13 +61,16 @@ class Step(NamedTuple):
     replaces: tuple[str, ...] = ()
     """The steps that stood in the subtree that this one dropped."""
 
+    whole: bool = False
+    """For a hint: it is for the whole declaration, and so stands over every other step of its body."""
+
     @property
     def premises(self) -> tuple[int, ...]:
         return tuple(turn.premise for turn in self.path)
 
     @property
     def text(self) -> str:
-        return f"{self.action} {self.argument}".strip()
+        return f"{self.action} {f'{ALL} ' * self.whole}{self.argument}".strip()
 
     @property
     def guides(self) -> bool:

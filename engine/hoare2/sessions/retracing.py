@@ -10,13 +10,14 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
 
-from hoare2.kernel.derivation import Derivation
+from hoare2.kernel.derivation import Derivation, Path
 from hoare2.kernel.goals import Obligation
 from hoare2.kernel.recursion import root
 from hoare2.sessions.arguments import typed
+from hoare2.sessions.bodies import Spine, in_order, joined, to_body
 from hoare2.sessions.fingerprint import fingerprint
 from hoare2.sessions.placement import Placed, Proof, under
-from hoare2.sessions.records import Step
+from hoare2.sessions.records import Step, Turn
 from hoare2.sessions.repeating import Repeater
 from hoare2.sessions.resemblance import CLOSE, resemblance
 from hoare2.syntax.diagnostics import InputError
@@ -43,10 +44,9 @@ class Retracing:
         self._retries: list[Step] = []
         # What a step of version 1 replaced is only inferred, and shows when it is taken.
         replaced = {id_ for step in steps if step.edition for id_ in step.replaces}
-        for step in steps:
+        for step in in_order(step for step in steps if step.id not in replaced):
             try:
-                if step.id not in replaced:
-                    self._take(step)
+                self._take(step)
             except InputError as error:
                 self.lost[step.id] = error.message
         for step in steps:
@@ -105,38 +105,45 @@ class Retracing:
 
     def _reaching(self, step: Step) -> tuple[Proof, set[Derivation], Placed]:
         """The proof with the way to a step's goal rebuilt where it is open, and its promised leaves."""
-        spine, moved = self._spine(step)
+        (spine, path), moved = self._spine(step)
         promised, old = set(self._promised), self._proof.derivation
-        for node, turn in zip(spine, step.path, strict=False):
+        for node, index in zip(spine, path, strict=False):
             promised.update(node.premises if old.rule is None and old in promised else ())
-            old = node.premises[turn.premise]
-        new = spine[-1]
-        for parent, turn in zip(reversed(spine[:-1]), reversed(step.path), strict=True):
-            new = parent.replace((turn.premise,), new)
-        return self._proof._replace(derivation=new), promised, Placed(step, step.premises, moved)
+            old = node.premises[index]
+        return self._proof._replace(derivation=joined(spine, path)), promised, Placed(step, path, moved)
 
-    def _spine(self, step: Step) -> tuple[list[Derivation], bool]:
+    def _spine(self, step: Step) -> tuple[Spine, bool]:
         """The nodes along the step's path, and whether the last has only a goal like the step's own."""
-        ends: list[list[Derivation] | str] = []
-        for end in islice(self._ways([self._proof.derivation], step), _WAYS):
-            if not isinstance(end, str) and fingerprint(end[-1].goal) == step.goal:
+        if step.whole:
+            body = to_body(self._proof.derivation)
+            return body, fingerprint(body[0][-1].goal) != step.goal and self._repeater.edited(step)
+        ends: list[Spine | str] = []
+        wholes = {placed.path: placed.step.id for placed in self._proof.placed if placed.step.whole}
+        for end in islice(self._ways([self._proof.derivation], (), step.path, step, wholes), _WAYS):
+            if not isinstance(end, str) and fingerprint(end[0][-1].goal) == step.goal:
                 return end, False
             ends.append(end)
         for end in ends:
             if not isinstance(end, str):
                 # The fingerprint holds the names of declarations, and an edition does not.
                 renamed = bool(step.edition) and not self._repeater.edited(step)
-                if resemblance(step, end[-1].goal, [turn[:2] for turn in step.path]) < CLOSE:
+                if resemblance(step, end[0][-1].goal, [turn[:2] for turn in step.path]) < CLOSE:
                     raise InputError(None, "its goal has changed")
                 return end, not renamed
         raise InputError(None, str(ends[0]))
 
-    def _ways(self, spine: list[Derivation], step: Step) -> Iterator[list[Derivation] | str]:
-        """Each way to go on along the path, or the reason why it ends."""
-        if len(spine) > len(step.path):
-            yield spine
+    def _ways(
+        self, spine: list[Derivation], path: Path, turns: tuple[Turn, ...], step: Step, wholes: dict[Path, str]
+    ) -> Iterator[Spine | str]:
+        """Each way to go on by the turns, or the reason why it ends. It passes hints that were put over it later."""
+        node, stuck = spine[-1], True
+        if path in wholes and not (turns and turns[0].by == wholes[path]):
+            yield from self._ways([*spine, node.premises[-1]], (*path, len(node.premises) - 1), turns, step, wholes)
             return
-        node, turn, stuck = spine[-1], step.path[len(spine) - 1], True
+        if not turns:
+            yield spine, path
+            return
+        turn = turns[0]
         rebuilt = () if turn.by else self._repeater.by_rule(node, turn.rule, turn.argument, step)
         for taken in (node,) if node.rule else rebuilt:
             stuck = False
@@ -145,6 +152,7 @@ class Retracing:
             elif turn.premise >= len(taken.premises):
                 yield f"{turn.rule} no longer has a premise {turn.premise + 1}"
             else:
-                yield from self._ways([*spine[:-1], taken, taken.premises[turn.premise]], step)
+                onward = [*spine[:-1], taken, taken.premises[turn.premise]]
+                yield from self._ways(onward, (*path, turn.premise), turns[1:], step, wholes)
         if stuck:
             yield f"it was under {turn.rule}, which is no longer there"

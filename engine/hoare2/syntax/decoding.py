@@ -11,10 +11,10 @@ from hoare2.syntax.diagnostics import InputError
 from hoare2.syntax.source import Source
 
 _MARKS = (
-    (BOM_UTF32_LE, "utf-32"),
-    (BOM_UTF32_BE, "utf-32"),
-    (BOM_UTF16_LE, "utf-16"),
-    (BOM_UTF16_BE, "utf-16"),
+    (BOM_UTF32_LE, "utf-32-le"),
+    (BOM_UTF32_BE, "utf-32-be"),
+    (BOM_UTF16_LE, "utf-16-le"),
+    (BOM_UTF16_BE, "utf-16-be"),
 )
 
 # One character for one, so that columns stay true.
@@ -44,15 +44,23 @@ def read_source(path: str | os.PathLike[str]) -> Source:
     return source_of(name, decode(data))
 
 
-def decode(data: bytes) -> str:
-    """By the byte-order mark; without one, UTF-16 if it looks so, then UTF-8, then Windows-1252."""
-    for mark, encoding in _MARKS:
+def encoding_of(data: bytes) -> tuple[bytes, str]:
+    """The byte-order mark and the codec: by the mark; without one, UTF-16 if it looks so, and else UTF-8."""
+    for mark, codec in _MARKS:
         if data.startswith(mark):
-            return data.decode(encoding, "replace")
+            return mark, codec
     if data.count(0) * 4 > len(data):
-        return data.decode("utf-16-be" if data[::2].count(0) > data[1::2].count(0) else "utf-16-le", "replace")
+        return b"", "utf-16-be" if data[::2].count(0) > data[1::2].count(0) else "utf-16-le"
+    return BOM_UTF8 * data.startswith(BOM_UTF8), "utf-8"
+
+
+def decode(data: bytes) -> str:
+    """What is not UTF-8 in a file that should be is read as Windows-1252."""
+    mark, codec = encoding_of(data)
+    if codec != "utf-8":
+        return data.removeprefix(mark).decode(codec, "replace")
     # A file may mix the two, when a comment was added in another editor: decide byte by byte.
-    text = data.removeprefix(BOM_UTF8).decode("utf-8", "surrogateescape")
+    text = data.removeprefix(mark).decode(codec, "surrogateescape")
     if text.isascii():
         return text
     return text.translate({0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)})

@@ -46,6 +46,9 @@ class Span(NamedTuple):
     def column(self) -> int:
         return self.source.position(self.start)[1]
 
+    def holds(self, part: Span) -> bool:
+        return part.source is self.source and self.start <= part.start and part.end <= self.end
+
     @property
     def text(self) -> str:
         return self.source.text[self.start : self.end]

@@ -7,21 +7,19 @@ from functools import partial
 from threading import Event
 from typing import NamedTuple
 
+from hoare2.kernel.calls import name_of
 from hoare2.kernel.derivation import Attempt, Derivation
-from hoare2.kernel.goals import Context, Goal, Subtyping, Typing
-from hoare2.logic.grades import ZCDP, Grade
+from hoare2.kernel.goals import Context
 from hoare2.logic.promises import statement
-from hoare2.logic.terms import ZERO, Declaration, Term, conjuncts
-from hoare2.logic.types import graded
+from hoare2.logic.terms import Declaration, Term, conjuncts
 from hoare2.printing.goals import run_beside_run
 from hoare2.printing.notation import Notation
 from hoare2.printing.printer import show_sort
+from hoare2.syntax.diagnostics import counted
+from hoare2.views.ledger import Ledger, ledger
 from hoare2.views.panes import counterexample
-from hoare2.workspace.places import Place, rule_path
+from hoare2.workspace.places import Place
 from hoare2.workspace.viewpoint import Viewpoint
-
-_SPELLED_OUT = 4
-"""What is left grows by a term with each draw, so a long ledger writes it only for the first draws and the last."""
 
 
 class VariableRow(NamedTuple):
@@ -32,8 +30,8 @@ class VariableRow(NamedTuple):
 
 class ValueRow(NamedTuple):
     name: str
-    values: tuple[str, str]
-    """In run 1 and in run 2; empty for a run that the counterexample says nothing of."""
+    values: tuple[str, ...]
+    """In run 1 and in run 2, and empty for a run that it says nothing of; or one value, if there are no runs."""
 
 
 class FactRow(NamedTuple):
@@ -50,19 +48,14 @@ class FactRow(NamedTuple):
         return self.spell()
 
 
-class LedgerRow(NamedTuple):
-    draw: str
-    line: int
-    cost: str
-    left: str
-
-
 class ContextView(NamedTuple):
     variables: list[VariableRow]
     facts: list[FactRow]
     counterexample: list[ValueRow]
-    budget: str
-    ledger: list[LedgerRow]
+    ledger: Ledger
+    folded: str
+    """What is said in place of the facts that are left out."""
+
     used: tuple[str, ...] | None
     """The facts and declarations that the proof needs, once `facts_used` has found them."""
 
@@ -105,13 +98,20 @@ def context_view(workspace: Viewpoint, place: Place | None = None, containing: s
         for d in parameters
         for part in conjuncts(statement(d.reference().data))
     ]
-    facts += [fact_row(*fact, index >= len(before.facts)) for index, fact in enumerate(context.facts)]
-    wanted = containing.casefold()
+    wanted, earlier = containing.casefold(), {fact.formula for fact in before.facts}
+    calls = _restating(context) if workspace.folding and not wanted else {}
+    shown = {*(used or ()), *context.hidden}
+    folded = {
+        fact.name: calls[fact.reason] for fact in context.facts if fact.reason in calls and fact.name not in shown
+    }
+    facts += [fact_row(*fact, fact.formula not in earlier) for fact in context.facts if fact.name not in folded]
+    functions = ", ".join(f"`{name}`" for name in dict.fromkeys(folded.values()))
     return ContextView(
         [variable for variable in variables if wanted in variable.text.casefold()],
         [fact for fact in facts if not wanted or wanted in f"{fact.name} {fact.text} {fact.reason}".casefold()],
         [ValueRow(*row) for row in run_beside_run(found.values if found else {}) if wanted in row[0].casefold()],
-        *_ledger(context, derivation.at(rule_path(derivation, place.path, "BindM")).goal, notation),
+        ledger(derivation, place.path, notation),
+        f"{counted(len(folded), 'fact')} from the type of {functions}" if folded else "",
         used,
     )
 
@@ -121,32 +121,11 @@ def _parameter(declaration: Declaration, notation: Notation) -> str:
     return f"{declaration.name} {colon} {show_sort(declaration.claim.sort, notation.unicode)}"
 
 
-def _ledger(context: Context, judgment: Goal, notation: Notation) -> tuple[str, list[LedgerRow]]:
-    """The budget and the draws. Before the first draw, the budget is that of the nearest judgment."""
-    rows = [
-        LedgerRow(
-            notation.brief(draw.pattern, context),
-            draw.span.line,
-            _indices(draw.cost, context, notation),
-            _indices(draw.left, context, notation)
-            if number <= _SPELLED_OUT or draw is context.ledger[-1]
-            else "the above, less this cost",
-        )
-        for number, draw in enumerate(context.ledger, 1)
-    ]
-    if rows:
-        return _indices(context.ledger[0].budget, context, notation), rows
-    type_ = (
-        judgment.type if isinstance(judgment, Typing) else judgment.upper if isinstance(judgment, Subtyping) else None
-    )
-    return _indices(graded(type_)[0], context, notation) if type_ and type_.sort.head == "M" else "", rows
-
-
-def _indices(grade: Grade, context: Context, notation: Notation) -> str:
-    amount = notation.term(grade.amount, context)
-    if grade.kind == ZCDP:
-        return f"{notation.symbols('ρ')} = {amount}"
-    text = (
-        amount if grade.delta is ZERO else f"{amount}, {notation.symbols('δ')} = {notation.term(grade.delta, context)}"
-    )
-    return f"{grade.kind}: {text}" if grade.kind else text
+def _restating(context: Context) -> dict[str, str]:
+    """By their reason, the facts that only say what the type of a call says, with the function that is called."""
+    found = {}
+    for fact in context.facts:
+        match fact.formula:
+            case Term("=", (Term("var") as name, Term("app", (head, *_)))) if fact.reason == "a definition":
+                found[f"the type of {name.data.name}"] = name_of(head)
+    return found

@@ -7,7 +7,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby, zip_longest
 
 from hoare2.kernel.derivation import Derivation, Path
+from hoare2.printing.goals import headings
 from hoare2.views.context import ContextView
+from hoare2.views.definitions import Meaning
+from hoare2.views.ledger import Ledger
 from hoare2.views.menu import MenuEntry
 from hoare2.views.panes import GoalView, row, summary
 from hoare2.workspace.places import Place, continues
@@ -82,7 +85,8 @@ def goal(view: GoalView) -> Iterator[str]:
     yield from view.notes
     yield from (f"warning: {warning}" for warning in view.warnings)
     yield from (f"attempt {attempt}" for attempt in view.attempts)
-    yield from (f"try `{suggestion.command}`: {suggestion.reason}" for suggestion in view.suggestions)
+    for command, reason, closes, _ in view.suggestions:
+        yield f"try `{command}`: {reason}{' (this closes the goal)' * closes}"
     yield from ["", *_indented(view.figure)] if view.figure else ()
 
 
@@ -91,15 +95,31 @@ def context(view: ContextView) -> Iterator[str]:
     for fact in view.facts:
         mark = "*" if fact.used else "+" if fact.added else " "
         yield f"{mark} {fact.name}: {fact.text}  ({fact.reason}{'; hidden' * fact.hidden})"
-    if view.budget:
-        yield f"budget: {view.budget}"
-    if view.ledger:
-        draws = [(draw.draw, str(draw.line), draw.cost, draw.left) for draw in view.ledger]
-        yield from _indented(table([("draw", "line", "cost", "left"), *draws]))
+    if view.folded:
+        yield f"  and {view.folded}, which `facts` shows"
+    yield from _ledger(view.ledger)
     if view.used is not None:
         yield f"the proof used: {', '.join(view.used) or 'no fact'}"
     if values := [(f"  {name}", *pair) for name, pair in view.counterexample]:
-        yield from table([("counterexample", "run 1", "run 2"), *values])
+        yield from table([("counterexample", *headings(view.counterexample)), *values])
+
+
+def _ledger(ledger: Ledger) -> Iterator[str]:
+    if ledger.budget:
+        yield f"budget: {ledger.budget}"
+    yield from _indented(filter(None, [ledger.conversion]))
+    if ledger.draws:
+        columns = 5 if any(draw.shift for draw in ledger.draws) else 4
+        cells = [("draw", "line", "cost", "left", "shift"), *((d.draw, str(d.line), *d[2:]) for d in ledger.draws)]
+        yield from _indented(table([row[:columns] for row in cells]))
+    for draw in ledger.next:
+        yield f"  {draw.draw}{f', shifted by {draw.shift},' if draw.shift else ''} is to cost {draw.cost}"
+
+
+def meanings(found: Iterable[Meaning]) -> Iterator[str]:
+    for index, (name, where, text) in enumerate(found):
+        yield from [""] * bool(index)
+        yield from (f"{name}: {where}", *_indented(text.split("\n")))
 
 
 def rules(entries: Iterable[MenuEntry]) -> Iterator[str]:
@@ -110,4 +130,8 @@ def rules(entries: Iterable[MenuEntry]) -> Iterator[str]:
                 yield f"  - {entry.rule}: {entry.reason}"
             else:
                 yield f"  + {entry.rule}{' (now)' * entry.current}: {entry.summary}"
+                if entry.asks:
+                    yield f"      it takes {entry.asks}" + (
+                        f"; by default {entry.proposal}" * bool(entry.premises and entry.proposal)
+                    )
                 yield from (f"      {number}. {premise}" for number, premise in enumerate(entry.premises, 1))

@@ -95,7 +95,8 @@ def counterexample(node: Derivation) -> Counterexample | None:
 
 def attempt_line(attempt: Attempt) -> str:
     result = "solver error" if attempt.result == "error" else attempt.result
-    return f"{attempt.solver}: {result} in {attempt.seconds:.3f} s" + (f" ({attempt.reason})" if attempt.reason else "")
+    reason = attempt.reason.partition("\n")[0]
+    return f"{attempt.solver}: {result} in {attempt.seconds:.3f} s" + (f" ({reason})" if reason else "")
 
 
 def summary(workspace: Viewpoint, declaration: Declaration) -> str:
@@ -135,9 +136,9 @@ def goal_view(workspace: Viewpoint, place: Place | None = None, width: int = 40)
         left,
         right,
         type_,
-        notation.symbols(_sentence(why)),
+        notation.symbols(sentence(why)),
         tuple(marked) if len(marked) > 1 and any(failing) else (),
-        tuple(map(_sentence, _notes(node, found))),
+        tuple(line for note in _notes(node, found) for line in sentence(note).split("\n")),
         tuple(suggestions(workspace, place)),
         tuple(map(attempt_line, node.attempts)),
         figure(rule, notation) if rule else (),
@@ -152,10 +153,12 @@ def _notes(node: Derivation, found: Counterexample | None) -> list[str]:
         return [*found.notes, *confirmed * found.confirmed]
     if node.status == "error" and node.attempts:
         return [f"the solver is missing or broken, which says nothing about this goal: {node.attempts[-1].reason}"]
-    return []
+    # One line stands beside its attempt. More is an account of how far search got.
+    reasons = [attempt.reason for attempt in node.attempts if "\n" in attempt.reason]
+    return reasons[-1:] if node.status == "unknown" else []
 
 
-def _sentence(text: str) -> str:
+def sentence(text: str) -> str:
     """A first word that may be one of the user's names keeps its case."""
     capital = text.split(" ", 1)[0] in ("the", "this", "a", "an", "running", "with", "both")
-    return (text[0].upper() + text[1:] if capital else text) + ("" if text.endswith(".") else ".")
+    return (text[0].upper() + text[1:] if capital else text) + ("" if text.endswith(".") or "\n" in text else ".")

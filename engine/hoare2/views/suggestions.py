@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
@@ -10,7 +10,10 @@ from hoare2.kernel.derivation import Derivation
 from hoare2.kernel.goals import SAME_BRANCH, Obligation
 from hoare2.logic.terms import Declaration, Term, Variable, mentioned, subterms
 from hoare2.sessions.arguments import DEEPEST_UNFOLDING
-from hoare2.sessions.fates import AT_FAULT
+from hoare2.sessions.fates import AT_FAULT, Fate
+from hoare2.sessions.placement import under
+from hoare2.sessions.records import ALL
+from hoare2.sessions.resemblance import gist
 from hoare2.workspace.places import Place
 from hoare2.workspace.viewpoint import Viewpoint
 
@@ -21,20 +24,66 @@ _DEEPER = 8
 class Suggestion(NamedTuple):
     command: str
     reason: str
+    closes: bool = False
+    """Whether it was tried, and proved the goal."""
+
+    advised: bool = False
+    """Whether its reason is what was found by trying other budgets."""
 
 
-def suggestions(workspace: Viewpoint, place: Place) -> Iterator[Suggestion]:
-    node, verdict = workspace.node(place), workspace.verdicts.get(place.declaration)
-    if node.status != "proved" and (cause := workspace.cause(place)) and not workspace.playback:
+def suggestions(workspace: Viewpoint, place: Place) -> list[Suggestion]:
+    """What `leads.try_out` saw to close the goal comes first, but for taking back a step that is the trouble."""
+    place, derivation = workspace.resolve(place)
+    node = derivation.at(place.path)
+    retreats: list[Suggestion] = []
+    if node.status != "proved" and not workspace.playback and (cause := workspace.cause(place)):
+        command = "undo" if cause.step in workspace.session.done[-1:] else f"drop {cause.number}"
+        if node.status == "failed" and _is_a_have(workspace, place, cause):
+            return [Suggestion(command, "this `have` is a recorded hint, and it is false")]
         if cause.kind == AT_FAULT:
-            yield Suggestion(f"drop {cause.number}", f"the recorded step `{cause.step.text}` breaks this proof")
-        elif node.status == "failed" and node.goal.label == "have" and cause.place == (place[0], place.path[:-1]):
-            yield Suggestion(f"drop {cause.number}", "this `have` is a recorded hint, and it is false")
+            retreats.append(Suggestion(command, f"the recorded step `{cause.step.text}` breaks this proof"))
+    usual = list(_usual(workspace, place, node))
+    reasons = {other.command: other.reason for other in usual}
+    tried = workspace.closing.get((derivation, place.path), ())
+    closing = [Suggestion(command, reasons.get(command, reason), True) for command, reason in tried]
+    if node.status in ("failed", "unknown") and (advice := workspace.advice.get(derivation)):
+        usual = [Suggestion("edit", advice, advised=True), *(other for other in usual if other.command != "edit")]
+    elif closing:
+        usual = [other for other in usual if other.command != "edit"]
+    known = {found.command.replace(f" {ALL} ", " ", 1) for found in closing}
+    return [*retreats, *closing, *(other for other in usual if other.command not in known)]
+
+
+def is_false(node: Derivation) -> bool:
+    """Whether running the program has shown the claim itself to be false. No hint or rule can prove it."""
+    return any(attempt.counterexample and attempt.counterexample.confirmed for attempt in node.attempts)
+
+
+def hints(workspace: Viewpoint, node: Derivation) -> Iterator[Suggestion]:
+    """All that may help with an obligation, the prelude's lemmas among them."""
+    program, formulas = workspace.program, _formulas(node)
+    yield from _unfoldings(workspace, node, formulas)
+    yield from _lemmas(workspace, node, formulas, node.goal.context.declaration.background)
+    declared = (
+        program.lookup(name, node.goal.context.declaration) for name in program.namespace.values.prelude.names()
+    )
+    yield from _lemmas(workspace, node, formulas, [found for found in declared if found and found.prelude])
+
+
+def _is_a_have(workspace: Viewpoint, place: Place, cause: Fate) -> bool:
+    """Whether the goal is the assertion of that step, or a part of its proof."""
+    if not cause.place or (top := workspace.node(Place(*cause.place))).rule not in ("Have", "Lemma"):
+        return False
+    return len(top.premises) > 1 and under(place.path, (*cause.place[1], 0))
+
+
+def _usual(workspace: Viewpoint, place: Place, node: Derivation) -> Iterator[Suggestion]:
     if node.status == "proved":
+        verdict = workspace.verdicts.get(place.declaration)
         blockers = verdict.blockers if verdict else ()
         names = (name for name, declaration in workspace.named.items() if declaration in blockers)
         yield from (Suggestion(f"open {name}", "this proof uses it, and it is not verified") for name in names)
-    elif node.status == "admitted":
+    elif node.status == "admitted" or workspace.solving(place.declaration):
         return
     elif node.rule:
         yield Suggestion("next", "go to the first goal under this one that is not proved")
@@ -44,19 +93,23 @@ def suggestions(workspace: Viewpoint, place: Place) -> Iterator[Suggestion]:
         yield Suggestion("auto", "let search finish it")
     elif isinstance(node.goal, Obligation):
         moves = list(_for_obligation(workspace, node, node.goal))
-        yield from moves or [Suggestion("edit", "change the program or its type")] * (node.status == "failed")
+        what = "this `have`, which does not hold here" if node.goal.label == "have" else "the program or its type"
+        yield from moves or [Suggestion("edit", f"change {what}")] * (node.status == "failed")
+
+
+def _formulas(node: Derivation) -> list[Term]:
+    return [*gist(node.goal), *(fact.formula for fact in node.goal.context.facts)]
 
 
 def _for_obligation(workspace: Viewpoint, node: Derivation, goal: Obligation) -> Iterator[Suggestion]:
     if goal.label == SAME_BRANCH and node.status != "error":
         yield Suggestion("apply ACase", "let each run take a branch of its own")
-    # A false claim is mended in the source. No hint can prove it.
-    if any(attempt.counterexample and attempt.counterexample.confirmed for attempt in node.attempts):
+    if is_false(node):
         yield Suggestion("edit", "the claim is false: change the program or its type")
         return
     if node.status != "error":
-        formulas = [goal.formula, *(fact.formula for fact in goal.context.facts)]
-        yield from islice(_lemmas(workspace, node, formulas), _OF_A_KIND)
+        formulas = _formulas(node)
+        yield from islice(_lemmas(workspace, node, formulas, goal.context.declaration.background), _OF_A_KIND)
         yield from islice(_unfoldings(workspace, node, formulas), _OF_A_KIND)
     if node.status != "failed":
         tried = {attempt.solver for attempt in node.attempts}
@@ -87,10 +140,12 @@ def _unfoldings(workspace: Viewpoint, node: Derivation, formulas: list[Term]) ->
             yield Suggestion(f"hint unfold {name} {deeper}", f"follow the recursion of `{name}` further")
 
 
-def _lemmas(workspace: Viewpoint, node: Derivation, formulas: list[Term]) -> Iterator[Suggestion]:
+def _lemmas(
+    workspace: Viewpoint, node: Derivation, formulas: list[Term], known: Sequence[Declaration]
+) -> Iterator[Suggestion]:
     context, functions = node.goal.context, set(mentioned(*formulas))
     calls = [t for t in subterms(*formulas) if t.op == "app" and all(v.name in context.variables for v in t.free)]
-    for lemma in reversed(context.declaration.background):
+    for lemma in reversed(known):
         shared = [other.name for other in lemma.uses if other in functions and other.kind != "param"]
         if not lemma.is_statement or not shared or not _nameable(workspace, node, lemma):
             continue

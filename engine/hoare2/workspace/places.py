@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping
-from operator import gt, lt
+from operator import gt, itemgetter, lt
 from typing import NamedTuple
 
 from hoare2.kernel.derivation import Derivation, Path
@@ -12,8 +12,10 @@ from hoare2.kernel.goals import Obligation, Typing
 from hoare2.kernel.hints import HINT
 from hoare2.kernel.rule import RULES
 from hoare2.logic.terms import Declaration
+from hoare2.syntax.diagnostics import InputError
+from hoare2.syntax.source import Source, Span
 
-_SEQUENCING = re.compile("Let|Bind|Have|Assume")
+_SEQUENCING = re.compile("Let|Bind|Have|Assume|Lemma|Retype|Tail|Pointwise")
 
 
 class Place(NamedTuple):
@@ -46,6 +48,8 @@ def continues(node: Derivation) -> bool:
     """Whether the last premise is the rest of the program, and not one of several alike."""
     if not node.premises or not isinstance(node.premises[-1].goal, Typing):
         return False
+    if node.rule == "Shift":
+        return not node.premises[-1].goal.label
     return len(node.premises) == 1 or bool(_SEQUENCING.search(node.rule or ""))
 
 
@@ -72,3 +76,42 @@ def following(
             premises = [((*path, index), premise) for index, premise in enumerate(node.premises)]
             pending += premises if backwards else reversed(premises)
     return None
+
+
+def located(derivations: Mapping[Declaration, Derivation], source: Source, start: Place, word: Span) -> Place:
+    """The goal at `LINE` or `LINE:COLUMN` of the source, or `^N` conclusions above a place.
+
+    Of several goals about one text it is the one above that place, or else one that is not proved.
+    """
+    found = re.fullmatch(r"\^([0-9]{1,9})|([0-9]{1,9})(?::([0-9]{1,9}))?", word.text)
+    if not found:
+        raise InputError(word, "a place is `LINE`, `LINE:COLUMN`, or `^N` for N conclusions up")
+    if found[1]:
+        return start._replace(path=start.path[: max(len(start.path) - int(found[1]), 0)])
+    line = int(found[2])
+    if not 1 <= line <= len(source.lines):
+        raise InputError(word, f"the file has no line {line}")
+    first, text = sum(len(earlier) + 1 for earlier in source.lines[: line - 1]), source.lines[line - 1]
+    column = min(int(found[3]) - 1, len(text.rstrip()) - 1) if found[3] else 0
+    offset = first + max(column, len(text) - len(text.lstrip()))
+
+    def rank(declaration: Declaration, path: Path, node: Derivation) -> tuple[object, ...]:
+        span = node.goal.span
+        begins = not found[3] and offset <= span.start < first + len(text)
+        above = declaration is start.declaration and start.path[: len(path)] == path
+        fit = (
+            (0, span.start, -span.end) if begins else (1 + (not span.start <= offset < span.end), span.end - span.start)
+        )
+        return *fit, not above, node.status == "proved", len(path)
+
+    ranked = (
+        (rank(declaration, path, node), Place(declaration, path))
+        for declaration, derivation in derivations.items()
+        if declaration.span.source is source and declaration.span.start <= offset < declaration.span.end
+        for path, node in derivation.walk()
+        if node.goal.span.source is source
+    )
+    best = min(ranked, key=itemgetter(0), default=None)
+    if best is None:
+        raise InputError(word, f"line {line} has nothing to prove")
+    return best[1]

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from threading import Event
 
 from hoare2.elaborate.program import Program
-from hoare2.kernel.derivation import Attempt, Derivation
+from hoare2.kernel.derivation import Attempt, Derivation, Path
 from hoare2.logic.terms import Declaration
 from hoare2.printing.notation import Notation
 from hoare2.sessions.actions import Tactics
@@ -23,17 +23,49 @@ PENDING = "checking"
 
 
 class Viewpoint:
-    def __init__(self, proofs: Proofs, play: bool) -> None:
-        self.notation = Notation()
+    def __init__(self, proofs: Proofs, manual: bool, play: bool) -> None:
+        self.manual = manual
+        self.notation = Notation(program=proofs.recorded.program)
+        self.folding = True
+        """Whether the context leaves out the facts that only restate the type of a call."""
+
         self.prover = proofs.recorded.prover
         self.facts_used: dict[int, tuple[Attempt, tuple[str, ...] | None]] = {}
         """By the identity of an attempt, which the entry keeps alive."""
 
+        self.closing: dict[tuple[Derivation, Path], tuple[tuple[str, str], ...]] = {}
+        """For a goal of a derivation, the commands that were seen to prove it, each with its reason."""
+
+        self.advice: dict[Derivation, str] = {}
+        """For a derivation that overspends, what would verify."""
+
+        self.errors: list[InputError] = []
+        """Why the file was refused when it was last read."""
+
+        self.unread = False
+        """Whether it has always been refused, so that there is no program."""
+
         self._proofs = proofs
+        self._glimpse: tuple[Proofs, Proofs] | None = None
+        """Proofs, and the same with the tree so far of the declaration that is being solved."""
+
         self._played = 0 if play else None
         self._selected: Place | None = None
         self._fates: tuple[Proofs, tuple[object, ...], dict[int, Fate]] | None = None
         self._left_behind: list[str] = []
+
+    @property
+    def error(self) -> InputError | None:
+        return next(iter(self.errors), None)
+
+    @property
+    def _shown(self) -> Proofs:
+        proofs, glimpse = self._proofs, self._glimpse
+        return glimpse[1] if glimpse and glimpse[0] is proofs else proofs
+
+    def solving(self, declaration: Declaration) -> bool:
+        """Whether its derivation is only a glimpse of the one that is being made."""
+        return self._shown.derivations.get(declaration) is not self._proofs.derivations.get(declaration)
 
     @property
     def program(self) -> Program:
@@ -53,7 +85,7 @@ class Viewpoint:
 
     @property
     def derivations(self) -> Mapping[Declaration, Derivation]:
-        return self._proofs.derivations
+        return self._shown.derivations
 
     @property
     def verdicts(self) -> Mapping[Declaration, Verdict]:
@@ -80,15 +112,17 @@ class Viewpoint:
     @property
     def place(self) -> Place | None:
         """The selection, or as much of it as exists. Until the user moves, the first thing not proved."""
-        return self._placed(self._proofs, self._selected)
+        return self._placed(self._shown, self._selected)
 
     def select(self, place: Place) -> None:
         self._selected = place
 
     def resolve(self, place: Place | None = None) -> tuple[Place, Derivation]:
         """What a place, by default the selection, is in today's proofs, and its whole derivation."""
-        proofs = self._proofs
+        proofs = self._shown
         place = self._placed(proofs, place or self._selected)
+        if self.unread:
+            raise InputError(None, "the file has errors; `edit` opens it at the first")
         if place is None:
             raise InputError(None, "this file has no `let`, `relate`, `def` or `lemma` to prove")
         return place, proofs.derivations[place.declaration]
@@ -100,7 +134,7 @@ class Viewpoint:
     @property
     def steps(self) -> dict[int, Step]:
         """The recorded steps in force, by their numbers; in playback, those played so far."""
-        return dict(list(self.session.steps.items())[: self._played])
+        return {} if self.unread else dict(list(self.session.steps.items())[: self._played])
 
     @property
     def playback(self) -> tuple[int, int] | None:
@@ -125,6 +159,10 @@ class Viewpoint:
         proof = self._proofs.replayed.get(place.declaration)
         placed = proof and proof.cause(place.path)
         return next((fate for fate in self.fates.values() if fate.step.id == placed.step.id), None) if placed else None
+
+    def found_lemmas(self, declaration: Declaration) -> int:
+        proof = self._proofs.replayed.get(declaration)
+        return len(proof.found_lemmas()) if proof else 0
 
     @property
     def cautions(self) -> list[InputError]:

@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import reduce
 from threading import Event, Lock
 from typing import NamedTuple
 
+from hoare2 import readers
+from hoare2.elaborate.loader import new_program
 from hoare2.kernel.derivation import Derivation
 from hoare2.kernel.goals import Obligation
 from hoare2.logic.terms import Declaration
 from hoare2.report import DeclarationReport, FileReport
+from hoare2.search.driver import Search
 from hoare2.sessions.actions import Progress, Tactics
+from hoare2.sessions.bodies import joined, to_body
 from hoare2.sessions.fates import NOT_NEEDED, REPLACED, STALE, Fate
 from hoare2.sessions.journal import Session
 from hoare2.sessions.placement import Placed, Proof
@@ -21,12 +25,15 @@ from hoare2.sessions.recording import changes_nothing, step_of
 from hoare2.sessions.records import Entry, Forget, Step, Travel, new_id
 from hoare2.sessions.traces import left_behind
 from hoare2.syntax.diagnostics import InputError
-from hoare2.syntax.source import Span
+from hoare2.syntax.source import Source, Span
 from hoare2.verdicts.prover import Prover
+from hoare2.workspace.glimpse import glimpsed
 from hoare2.workspace.places import Place
 from hoare2.workspace.proofs import Proofs
+from hoare2.workspace.splicing import replace
 from hoare2.workspace.viewpoint import Viewpoint
 from hoare2.workspace.watch import Watch
+from hoare2.workspace.writing import Writer, Writing
 
 __all__ = ["Place", "Workspace"]
 
@@ -54,21 +61,29 @@ class Workspace(Viewpoint):
         session_path: str | None = None,
         manual: bool = False,
         play: bool = False,
+        watched: bool = False,
     ) -> None:
-        """Without `session_path`, no session is read or written. `play` starts before the first step."""
-        self.path, self.manual = path, manual
+        """Without `session_path`, no session is read or written. `play` starts before the first step.
+
+        `watched`: someone looks on, so a file with errors opens, and a slow declaration shows its tree meanwhile.
+        """
+        self.path, self._search_path, self._watched = path, search_path, watched
         self.on_change: Callable[[], None] = lambda: None
         """Called, on the thread that made it, after each change."""
-
-        self.error: InputError | None = None
-        """Why the last reload was refused."""
 
         self._lock = Lock()
         self._watch = Watch(path, search_path)
         self._snapshots: dict[int, tuple[Entry | None, Proofs]] = {}
         """The proofs at a length of the history, with the action that ends it, since the file was read."""
 
-        super().__init__(Proofs.of(Recorded(self._watch.load(), prover, Session(session_path))), play)
+        try:
+            program, errors = self._watch.load(), []
+        except InputError as error:
+            if not (watched and error.span):
+                raise
+            program, errors = new_program(Source(path, "")), readers.errors(error, search_path)
+        super().__init__(Proofs.of(Recorded(program, prover, Session(session_path))), manual, play)
+        self.errors, self.unread = errors, bool(errors)
         self._proofs.install()
         self._look_around()
 
@@ -80,7 +95,7 @@ class Workspace(Viewpoint):
         """The proofs as they stand, as `check` reports them."""
         with self._changing():
             declarations = [DeclarationReport(self._proofs.recorded.checker, d) for d in self.declarations]
-            return FileReport(self.path, declarations, [self.error] if self.error else [])
+            return FileReport(self.path, declarations, self.errors)
 
     def close(self) -> None:
         self.prover.close()
@@ -97,10 +112,12 @@ class Workspace(Viewpoint):
                 self.session.notice()
                 proofs = Proofs.of(Recorded(self._watch.load(), self.prover, self.session.refreshed()))
             except InputError as error:
-                self.error = error
+                self.errors = readers.errors(error, self._search_path)
                 self.on_change()
                 return
-            self.error, self._snapshots, self.facts_used = None, {}, {}
+            self._snapshots, self.facts_used, self.closing, self.advice = {}, {}, {}, {}
+            self.notation = self.notation._replace(program=proofs.recorded.program)
+            self.errors, self.unread = [], False
             self._publish(proofs)
             self._look_around()
             self._check(cancel, progress)
@@ -138,6 +155,40 @@ class Workspace(Viewpoint):
             self._commit(step, proofs.with_proof(declaration, proof, cancel), cancel, progress)
             return Acted(new, step)
 
+    def hint_all(
+        self, phrase: Span, declaration: Declaration, cancel: Event | None = None, progress: Progress | None = None
+    ) -> Acted:
+        """Give a hint to the body of a declaration. The steps that were taken inside it stay, under the hint."""
+        with self._changing(editing=True):
+            declaration, recorded = self.resolve(Place(declaration))[0].declaration, self._proofs.recorded
+            tactics, steps = recorded.tactics(cancel, progress), self.steps.values()
+            replaced = {id_ for step in steps for id_ in step.replaces}
+            over = recorded.retraced(declaration, [s for s in steps if s.whole and s.id not in replaced], tactics)
+            spine, path = to_body(over.derivation)
+            new = tactics.perform(spine[-1], "hint", phrase)
+            if changes_nothing("hint", spine[-1], new):
+                return Acted(spine[-1])
+            step = step_of(recorded, over._replace(derivation=joined(spine, path)), path, "hint", phrase.text, new)
+            step = step._replace(finish=not self.manual, whole=True)
+            proofs = self._replayed(declaration, not self.manual, cancel, progress, step)
+            self._commit(step, proofs, cancel, progress)
+            return Acted(proofs.derivations[declaration], step)
+
+    def writing(self, declaration: Declaration, lemmas: bool, cancel: Event | None = None) -> Writing:
+        """How its steps, and perhaps the lemmas that search found, would go into the source. It changes nothing."""
+        self._require_editing()
+        proofs = self._proofs
+        place = proofs.carried(Place(declaration))
+        return Writer(proofs, place.declaration if place else declaration, self._search_path, cancel).writing(lemmas)
+
+    def write(self, writing: Writing, cancel: Event | None = None, progress: Progress | None = None) -> None:
+        """Change the file, unless it has been edited since, and only then take the written steps out of force."""
+        with self._changing(editing=True):
+            replace(self.path, writing.before, writing.after)
+            if writing.dropped:
+                self.session.record(Forget(new_id(), tuple(step.id for step in writing.dropped)))
+        self.reload(cancel, progress)
+
     def forget(self, cancel: Event | None = None, progress: Progress | None = None) -> list[Fate]:
         """Take the steps that are stale or not needed out of force, and give them."""
         with self._changing(editing=True):
@@ -159,6 +210,8 @@ class Workspace(Viewpoint):
     def travel(self, forward: bool, cancel: Event | None = None, progress: Progress | None = None) -> Entry:
         """Undo or redo one action, be it of an earlier day; in playback, move by one step. Gives that action."""
         with self._changing():
+            if self.unread:
+                self.resolve()
             entry = self._rewound(forward) if self._played is None else self._sought(self._played, forward)
             if isinstance(entry, Step) and (home := self._proofs.recorded.homes([entry]).get(entry.id)):
                 self.select(Place(home, entry.premises))
@@ -188,10 +241,14 @@ class Workspace(Viewpoint):
         self._publish(self._proofs.pending_from(steps[index]))
         return steps[index]
 
+    def _require_editing(self) -> None:
+        if self.playback:
+            raise InputError(None, "a playback changes nothing; use `forward` and `back`, or open the file itself")
+
     @contextmanager
     def _changing(self, editing: bool = False) -> Iterator[None]:
-        if editing and self.playback:
-            raise InputError(None, "a playback changes nothing; use `forward` and `back`, or open the file itself")
+        if editing:
+            self._require_editing()
         with self._lock:
             try:
                 yield
@@ -203,12 +260,34 @@ class Workspace(Viewpoint):
             if declaration not in self.verdicts:
                 if progress:
                     progress(f"checking {declaration.name}")
-                self._publish(self._replayed(declaration, not self.manual, cancel, progress))
+                searched = not (self.manual or self.playback)
+                with self._glimpsed(declaration) if self._watched and searched else nullcontext():
+                    self._publish(self._replayed(declaration, not self.manual, cancel, progress))
         if self._proofs.cautions is None:
             self._publish(self._proofs._replace(cautions=self._proofs.recorded.checker.warnings()))
 
+    @contextmanager
+    def _glimpsed(self, declaration: Declaration) -> Iterator[None]:
+        # A copy marks this moment, so that a tree that comes late is not shown.
+        proofs = self._proofs = self._proofs._replace()
+
+        def begin(over: Event) -> tuple[Derivation, Search]:
+            tactics = self.tactics(over)
+            return proofs.recorded.retraced(declaration, self.steps.values(), tactics).derivation, tactics.search
+
+        def show(derivation: Derivation) -> None:
+            self._glimpse = proofs, proofs._replace(derivations={**proofs.derivations, declaration: derivation})
+            self.on_change()
+
+        try:
+            with glimpsed(begin, show):
+                yield
+        finally:
+            self._proofs = self._proofs._replace()
+            self.on_change()
+
     def _replayed(
-        self, declaration: Declaration, searching: bool, cancel: Event | None, progress: Progress | None
+        self, declaration: Declaration, searching: bool, cancel: Event | None, progress: Progress | None, *more: Step
     ) -> Proofs:
         proofs, recorded, searched = self._proofs, self._proofs.recorded, False
         if self.playback:
@@ -216,7 +295,7 @@ class Workspace(Viewpoint):
             first = next(iter(recorded.steps_of(declaration, self.session.steps.values())[0]), None)
             searched = first is None or bool(first.path) or first.finish or first.action in ("reopen", "solver")
             searching = False
-        replay = recorded.replay(declaration, self.steps.values(), recorded.tactics(cancel, progress))
+        replay = recorded.replay(declaration, [*self.steps.values(), *more], recorded.tactics(cancel, progress))
         return proofs.with_proof(declaration, replay.with_search() if searching else replay.by_hand(searched), cancel)
 
     def _look_around(self) -> None:

@@ -16,10 +16,12 @@ _MAIN_STACK_BYTES = 8 << 20
 
 
 def opened(path: str, options: Namespace) -> Workspace:
-    """Reads a program and its session, and solves nothing. Raises InputError."""
+    """Reads a program and its session, and solves nothing. One with errors opens too. Raises InputError."""
     prover, session = prover_for(options), session_of(path, options)
     try:
-        return deeply(lambda: Workspace(path, prover, options.search_path, session, options.manual, options.play))
+        return deeply(
+            lambda: Workspace(path, prover, options.search_path, session, options.manual, options.play, watched=True)
+        )
     except BaseException:
         prover.close()
         raise

@@ -106,11 +106,17 @@ class Menu(Dialog):
 
 
 class Reader(Dialog):
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("q,question_mark", "leave"), Binding("w", "save")]
+    """`keys` says what its `actions` do. Those may be given later, with the page."""
 
-    def __init__(self, title: str, page: Page = _waiting, save: Callable[[], object] | None = None) -> None:
-        super().__init__(title, f"↑↓ scroll · {'w write to a file · ' * bool(save)}Esc back")
-        self._pane, self._save = PagePane(id="page"), save
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("q,question_mark", "leave"),
+        *(Binding(key, f"take('{key}')") for key in ("w", "l", "enter")),
+    ]
+
+    def __init__(self, title: str, page: Page = _waiting, keys: str = "") -> None:
+        super().__init__(title, " · ".join(filter(None, ["↑↓ scroll", keys, "Esc back"])))
+        self._pane = PagePane(id="page")
+        self.actions: dict[str, Callable[[], object]] = {}
         self.show(page)
 
     def compose(self) -> ComposeResult:
@@ -123,7 +129,7 @@ class Reader(Dialog):
     def show(self, page: Page) -> None:
         self._pane.show(page)
 
-    def action_save(self) -> None:
-        if self._save and self.is_active:
+    def action_take(self, key: str) -> None:
+        if key in self.actions and self.is_active:
             self.dismiss()
-            self._save()
+            self.actions[key]()

@@ -22,7 +22,7 @@ Say = Callable[[str, bool], object]
 _TIDY_SECONDS = 0.1
 """The proofs that an edit replaced are freed once its verdict is on the screen."""
 
-_QUESTIONS = ("context", "find", "rules", "smt", "tree")
+_QUESTIONS = ("at", "context", "find", "goal", "rules", "show", "smt", "tree")
 """Commands that may take long, and change no proof."""
 
 
@@ -31,12 +31,17 @@ class Driver:
 
     def __init__(self, workspace: Workspace, owner: MessagePump, say: Say) -> None:
         self._workspace, self._owner, self._say = workspace, owner, say
-        self._changes, self._questions = Lane(owner), Lane(owner)
+        self._changes, self._questions, self._trials = Lane(owner), Lane(owner), Lane(owner)
         self._check: Job | None = None
-        self._reading = False
+        self._reading = self._writing = False
 
     @property
     def jobs(self) -> list[Job]:
+        return self.awaited + self._trials.jobs
+
+    @property
+    def awaited(self) -> list[Job]:
+        """Those that the user waits for."""
         return self._changes.jobs + self._questions.jobs
 
     def _failed(self, error: Exception) -> None:
@@ -56,7 +61,7 @@ class Driver:
     def watch(self) -> None:
         """Checks the file again if it, or one that it imports, has been saved."""
         workspace = self._workspace
-        if self._reading or not workspace.edited():
+        if self._reading or self._writing or not workspace.edited():
             return
         if self._check:
             self._check.cancel.set()
@@ -111,6 +116,22 @@ class Driver:
     def ask(self, title: str, work: Callable[[Job], Result], done: Callable[[Result], object]) -> Job:
         return self._questions.start(title, work, done, self._failed)
 
+    def write(self, work: Callable[[Job], str]) -> None:
+        """Work that changes the file and reads it again, so that `watch` need not."""
+
+        def run(job: Job) -> str:
+            self._writing = True
+            try:
+                return work(job)
+            finally:
+                self._writing = False
+
+        self._changes.start("writing", run, lambda said: self._say(said, False), self._failed)
+
+    def try_out(self, work: Callable[[Job], Result], done: Callable[[Result], object]) -> Job:
+        """Work that nobody asked for, and that nothing waits behind."""
+        return self._trials.start("trying", work, done, self._failed)
+
     def ask_for(self, dialog: Dialog, work: Callable[[Job], Result], done: Callable[[Result], object]) -> None:
         """A question that a dialog waits for. It goes first, and leaving the dialog cancels it."""
 
@@ -123,13 +144,13 @@ class Driver:
 
     def cancel(self) -> bool:
         """Tells whether there was anything to stop."""
-        stopped = any(not job.cancel.is_set() for job in self.jobs)
-        self._changes.cancel()
-        self._questions.cancel()
+        stopped = any(not job.cancel.is_set() for job in self.awaited)
+        for lane in (self._changes, self._questions, self._trials):
+            lane.cancel()
         self._reading = False
         return stopped
 
     def close(self) -> None:
-        self._changes.close()
-        self._questions.close()
+        for lane in (self._changes, self._questions, self._trials):
+            lane.close()
         self._workspace.close()

@@ -8,13 +8,14 @@ from pathlib import PurePath
 
 from rich.text import Text
 
+from hoare2.logic.grades import WORDS
 from hoare2.syntax.lexer import KEYWORDS
 from hoare2_tui.explorer.appearance import FAINT
 
-_TYPES = "unit bool nat int real list prop M C"
+_TYPES = "unit bool nat int real string list prop M C"
 _WHY = "theory end use import export function predicate constant lemma axiom goal type forall exists"
 _LANGUAGES = {
-    ".h2": (" ".join(KEYWORDS), _TYPES),
+    ".h2": (" ".join(KEYWORDS), f"{_TYPES} {' '.join(WORDS)}"),
     ".rlc": (f"{' '.join(KEYWORDS)} trust open include", _TYPES),
     ".why": (f"{_WHY} let in match with if then else not true false", _TYPES),
     ".smt2": ("assert declare define fun const sort datatypes check sat forall exists let ite", "Int Real Bool"),
@@ -26,7 +27,7 @@ _LANGUAGES = {
 }
 _TOKEN = re.compile(
     r"""(?P<comment>\(\*|/\*|//)|(?P<green>"[^"\n]*")|(?P<word>[^\W\d₁₂](?:[^\W₁₂]|')*)"""
-    r"|(?P<blue><[12]>|[₁₂~⊢⊨∀∃Πλ])|(?P<yellow>\d+(?:\.\d+)?(?:[eE][-+]?\d+)?)"
+    r"|(?P<blue><[12]>|\|>|[₁₂~⊢⊨∀∃Πλ])|(?P<yellow>\d+(?:\.\d+)?(?:[eE][-+]?\d+)?)"
 )
 _COMMENTS = {"(*": re.compile(r"(\(\*)|\*\)"), "/*": re.compile(r"(/\*)|\*/"), "//": re.compile(r"(\b\B)|\n")}
 _STYLES = {

@@ -9,6 +9,8 @@ from rich.text import Text
 
 from hoare2.commands.table import COMMANDS
 from hoare2.sessions.actions import HINTS
+from hoare2.sessions.records import ALL
+from hoare2.views.menu import ASKED
 from hoare2_tui.explorer.appearance import HEADING, legend
 from hoare2_tui.explorer.lines import BLANK, glossary
 
@@ -32,10 +34,12 @@ KEYS = {
         Key("]", "declaration(1)", "next declaration", "open the next declaration"),
         Key("[", "declaration(-1)", "previous declaration", "open the declaration before"),
         Key("/", "search", "search", "find text in the derivations; in the context pane, filter it"),
+        _command("show", "show"),
+        _command("facts"),
         _command("normal"),
         _command("smt", "query"),
         Key("d", "test", "test", "test the declaration by running it, and plot the two distributions"),
-        Key("w", "warnings", "warnings", "read the warnings"),
+        Key("w", "warnings", "warnings", "read the errors and the warnings"),
     ),
     "Prove": (
         _command("rules", "rules"),
@@ -43,10 +47,12 @@ KEYS = {
         _command("auto"),
         _command("reopen"),
         _command("solver", "solver"),
-        _command("hint", "hint"),
+        Key("h", "hint", "hint", "add a hint to this goal, and retry"),
+        Key("H", "hint('all ')", "hint all", "add a hint to the whole declaration"),
         _command("undo"),
         _command("redo"),
         _command("steps", "steps"),
+        _command("write", "write"),
         _command("edit", "edit"),
         Key("c", "command('check')", "check", COMMANDS["check"].help),
     ),
@@ -70,7 +76,7 @@ ALL_KEYS = {key.name: key for keys in KEYS.values() for key in keys}
 _MOVING = (
     ("↑ ↓ k j", "move, or scroll; also PgUp, PgDn, Home, End and the mouse"),
     ("← → Enter", "fold and unfold a step of the derivation"),
-    ("Tab", "go to the next pane"),
+    ("Tab", "go to the next pane; in the source, Enter or a click selects the goal there"),
     ("1 to 9", "run the suggestion with that number in the goal pane"),
     ("ctrl+p", "search everything on this page by name"),
 )
@@ -92,7 +98,17 @@ def guide(line: str, width: int) -> Iterator[Text]:
     """What the command, or the hint, that is being typed may be."""
     word, space, rest = line.lstrip().lower().partition(" ")
     hinting = word == "hint" and space
-    forms = hint_forms(rest.lstrip().partition(" ")[0]) if hinting else command_forms(word) if word else []
+    forms = (
+        hint_forms(rest.lstrip().removeprefix(f"{ALL} ").partition(" ")[0])
+        if hinting
+        else command_forms(word)
+        if word
+        else []
+    )
+    rule = rest.lstrip().partition(" ")[0]
+    forms = [
+        (name, f"takes {what}") for name, what in ASKED.items() if (word, rule) == ("apply", name.lower())
+    ] or forms
     if forms:
         yield from glossary(forms, width, "cyan")
 

@@ -8,47 +8,62 @@ from functools import partial
 from rich.text import Text
 
 from hoare2.sessions.fates import AT_FAULT, FITS, MOVED, STALE, Fate
+from hoare2.views.definitions import Meaning
 from hoare2.views.menu import MenuEntry
 from hoare2.views.panes import goal_view
 from hoare2.workspace.workspace import Place, Workspace
 from hoare2_tui.explorer.appearance import ERROR, FAINT, HEADING
 from hoare2_tui.explorer.dialogs import Choice
 from hoare2_tui.explorer.highlighting import code
-from hoare2_tui.explorer.lines import BLANK, hanging
-from hoare2_tui.explorer.pages import attempts, figure
+from hoare2_tui.explorer.lines import BLANK
+from hoare2_tui.explorer.pages import attempts, figure, premises, prose
 
 Run = Callable[[str], object]
 _PATIENCE = 6
 _STYLES = {FITS: "", MOVED: "", STALE: "yellow", AT_FAULT: ERROR}
 
 
-def rules(entries: Sequence[MenuEntry], advised: Sequence[str], run: Run) -> tuple[list[Choice], int]:
+def rules(
+    entries: Sequence[MenuEntry], advised: Sequence[str], run: Run, ask: Callable[[MenuEntry], object]
+) -> tuple[list[Choice], int]:
     """Those that apply come first. The cursor starts on one that is advised, or else on one not yet applied."""
     entries = sorted(entries, key=lambda entry: bool(entry.reason))
     choices = [
         Choice(f"{entry.group}, not here", _label(entry), partial(_preview, entry), None)
         if entry.reason
-        else Choice(entry.group, _label(entry), partial(_preview, entry), partial(run, entry.command))
+        else Choice(
+            entry.group,
+            _label(entry),
+            partial(_preview, entry),
+            partial(ask, entry) if entry.asks else partial(run, entry.command),
+        )
         for entry in entries
     ]
-    ranks = [(bool(entry.reason), entry.command not in advised, entry.current) for entry in entries]
+    ranks = [(bool(entry.reason), entry.command not in advised, entry.current, bool(entry.asks)) for entry in entries]
     return choices, ranks.index(min(ranks))
 
 
 def _label(entry: MenuEntry) -> Text:
     if entry.reason:
         return Text(f"- {entry.rule}", FAINT)
-    return Text.assemble(("+ ", "green"), (entry.rule, "bold"), (" (now)" * entry.current, "yellow"))
+    return Text.assemble(
+        ("+ ", "green"), (entry.rule, "bold"), (" …" * bool(entry.asks), FAINT), (" (now)" * entry.current, "yellow")
+    )
 
 
 def _preview(entry: MenuEntry, width: int) -> Iterator[Text]:
     yield from (Text.assemble((entry.rule, "bold"), "  ", entry.summary), BLANK)
     if entry.reason:
         yield Text.assemble(("It does not apply: ", ERROR), entry.reason)
+    elif entry.asks:
+        yield prose(f"Enter asks for {entry.asks}.", "green", False)
+        if entry.premises:
+            yield Text.assemble(
+                ("With ", HEADING), code(entry.proposal or "search's"), (" it leaves to prove", HEADING)
+            )
     else:
         yield Text("It leaves to prove" if entry.premises else "It leaves nothing to prove.", HEADING)
-    for number, premise in enumerate(entry.premises, 1):
-        yield from hanging(Text(f"{number}. ", FAINT), code(premise), width)
+    yield from premises(entry.premises, width)
     yield from (BLANK, *figure(entry.figure, width))
 
 
@@ -66,6 +81,17 @@ def solvers(workspace: Workspace, place: Place, run: Run, ask: Callable[[], obje
     choices.append(Choice("Other", Text("type a limit"), partial(page, "solver NAME SECONDS"), ask))
     tried = {attempt.solver for attempt in workspace.node(place).attempts}
     return choices, next((index for index, name in enumerate(names) if name not in tried), len(names))
+
+
+def names(meanings: Sequence[Meaning], ask: Callable[[], object]) -> tuple[list[Choice], int]:
+    def page(meaning: Meaning, width: int) -> Iterator[Text]:
+        yield from (Text.assemble((meaning.name, "bold"), "  ", (meaning.where, FAINT)), BLANK, code(meaning.text))
+
+    def any_name(width: int) -> Iterator[Text]:
+        yield Text("Enter asks for any name: of this file, of the prelude, of a type or of a rule.")
+
+    choices = [Choice("In the goal", Text(meaning.name), partial(page, meaning), ask) for meaning in meanings]
+    return [*choices, Choice("Other", Text("type a name"), any_name, ask)], 0
 
 
 def steps(fates: Sequence[Fate], run: Run, go: Callable[[Fate], object]) -> tuple[list[Choice], int]:

@@ -10,17 +10,21 @@ from itertools import chain
 from rich.cells import cell_len
 from rich.text import Text
 
+from hoare2.printing.goals import headings
+from hoare2.syntax.diagnostics import InputError, counted, render
 from hoare2.views.context import ContextView, ValueRow
+from hoare2.views.ledger import Ledger
 from hoare2.views.panes import GoalView, goal_view
 from hoare2.workspace.places import Place
 from hoare2.workspace.viewpoint import Viewpoint
+from hoare2.workspace.writing import Writing
 from hoare2_tui.explorer.appearance import ERROR, FAINT, HEADING, KEY, mark
 from hoare2_tui.explorer.background import Job
 from hoare2_tui.explorer.bars import clickable
 from hoare2_tui.explorer.highlighting import code
-from hoare2_tui.explorer.lines import BLANK, Page, hanging, side_by_side, table
+from hoare2_tui.explorer.lines import BLANK, Page, hanging, side_by_side, table, wrapped
 
-_SHORT_STATEMENT, _ROOMY = 3, 60
+_BRIEF, _ROOMY = 3, 60
 
 
 def _statement(view: GoalView, width: int) -> Iterator[Text]:
@@ -37,7 +41,7 @@ def _statement(view: GoalView, width: int) -> Iterator[Text]:
         yield from hanging(Text(f"{turnstile} ", "blue"), code(rest), width)
 
 
-def _prose(sentence: str, style: str, unicode: bool) -> Text:
+def prose(sentence: str, style: str, unicode: bool) -> Text:
     """What stands between backquotes is code, and is spelled as in the goal."""
     if unicode:
         sentence = sentence.replace("<1>", "₁").replace("<2>", "₂")
@@ -46,19 +50,33 @@ def _prose(sentence: str, style: str, unicode: bool) -> Text:
 
 
 def _explanation(view: GoalView, width: int, unicode: bool) -> Iterator[Text]:
-    yield _prose(view.why, "italic", unicode)
-    yield from (_prose(note, "yellow", unicode) for note in view.notes)
-    for number, (command, reason) in enumerate(view.suggestions[:9], 1):
-        advice = Text.assemble((command, "bold green"), "  ", _prose(reason, "none", unicode))
-        yield from hanging(Text(f"[{number}] ", KEY), clickable(advice, f"follow({number})"), width)
+    """A move that is known to work comes before the notes, which would push it out of sight."""
+    notes, moves = [prose(note, "yellow", unicode) for note in view.notes], list[Text]()
+    for number, (command, reason, closes, _) in enumerate(view.suggestions[:9], 1):
+        sign = Text("✓ closes this goal: ", "green") if closes else Text()
+        advice = Text.assemble((command, "bold green"), "  ", sign, prose(reason, "none", unicode))
+        moves += hanging(Text(f"[{number}] ", KEY), clickable(advice, f"follow({number})"), width)
+    yield prose(view.why, "italic", unicode)
+    sure = any(suggestion.closes or suggestion.advised for suggestion in view.suggestions)
+    yield from (*moves, *notes) if sure else (*notes, *moves)
+
+
+def _cut(lines: list[Text], width: int) -> list[Text]:
+    if len(lines) <= _BRIEF:
+        return lines
+    last = lines[_BRIEF - 1].copy()
+    last.truncate(width - 2)
+    return [*lines[: _BRIEF - 1], Text.assemble(last, (" …", FAINT))]
 
 
 def goal_page(workspace: Viewpoint, place: Place, width: int) -> Iterator[Text]:
-    """A long statement comes after what is said of its failure, which it would push out of sight."""
+    """Of a long statement that fails, the start of what fails comes first, and the whole after what is said of it."""
     view = goal_view(workspace, place, (width - 3) // 2)
     statement, explanation = list(_statement(view, width)), _explanation(view, width, workspace.notation.unicode)
-    late = len(statement) > _SHORT_STATEMENT and view.attempts and view.status != "proved"
-    parts = chain(explanation, statement) if late else chain(statement, explanation)
+    parts = chain(statement, explanation)
+    if len(statement) > _BRIEF and view.attempts and view.status != "proved":
+        failing = view._replace(conjuncts=tuple(part for part in view.conjuncts if part.failing))
+        parts = chain(_cut(list(_statement(failing, width)), width), explanation, [BLANK], statement)
     # Beside a proof, that it may prove nothing is the news. Beside a failure, it can wait.
     cautions = (Text(f"Warning: {text}", "yellow") for text in view.warnings)
     yield from chain(cautions, parts) if view.status == "proved" else chain(parts, cautions)
@@ -66,6 +84,11 @@ def goal_page(workspace: Viewpoint, place: Place, width: int) -> Iterator[Text]:
     if view.figure:
         yield from (BLANK, *figure(view.figure, width))
     yield from (BLANK, Text(view.summary, FAINT))
+
+
+def premises(lines: Sequence[str], width: int) -> Iterator[Text]:
+    for number, premise in enumerate(lines, 1):
+        yield from hanging(Text(f"{number}. ", FAINT), code(premise), width)
 
 
 def attempts(lines: Sequence[str]) -> Iterator[Text]:
@@ -81,10 +104,13 @@ def figure(lines: Sequence[str], width: int) -> Iterator[Text]:
 
 
 def context_page(view: ContextView, width: int) -> Iterator[Text]:
-    """What this step added, and what its proof used, come before the rest, which may be long."""
-    gap: list[Text] = []
+    """What is left of the budget, what this step added and what its proof used come before the rest, which is long."""
+    ledger, gap = view.ledger, list[Text]()
+    left = list(wrapped(Text.assemble(("Left " if ledger.draws else "Budget ", HEADING), code(ledger.left)), width))
+    yield from _cut(left, width) if ledger.budget else ()
     marked, rest = _assumptions(view, width, True), _assumptions(view, width, False)
-    for section in (_counterexample(view.counterexample, width), marked, _ledger(view, width), rest):
+    spent = chain(_ledger(ledger, width), left if len(left) > _BRIEF else ())
+    for section in (_counterexample(view.counterexample, width), marked, spent, rest):
         for first in section:
             yield from chain(gap, [first], section)
             gap = [BLANK]
@@ -97,21 +123,24 @@ def _counterexample(values: Sequence[ValueRow], width: int) -> Iterator[Text]:
         cells = (Text(value, "bold yellow" if differs else "") for value in runs)
         rows.append([Text.assemble(("≠ " if differs else "  ", ERROR), name), *cells])
     if rows:
-        yield from table(("Counterexample", "run 1", "run 2"), rows, width)
+        yield from table(("Counterexample", *headings(values)), rows, width)
 
 
-def _ledger(view: ContextView, width: int) -> Iterator[Text]:
-    if view.budget:
-        yield from hanging(Text("Budget  ", HEADING), code(view.budget), width)
-    for draw in view.ledger:
-        yield from _cost(draw.draw, draw.cost, width)
-    if view.ledger:
-        yield from hanging(Text("Left    ", HEADING), code(view.ledger[-1].left), width)
+def _ledger(ledger: Ledger, width: int) -> Iterator[Text]:
+    if ledger.draws:
+        yield from hanging(Text("Budget ", HEADING), code(ledger.budget), width)
+    if ledger.conversion:
+        yield from hanging(Text("  "), code(ledger.conversion), width)
+    for draw in ledger.draws:
+        yield from _cost(draw.draw, "costs", draw.cost, draw.shift, width)
+    for draw in ledger.next:
+        yield from _cost(draw.draw, "is to cost", draw.cost, draw.shift, width)
 
 
 @lru_cache(1024)
-def _cost(draw: str, cost: str, width: int) -> tuple[Text, ...]:
-    return tuple(hanging(Text.assemble("  ", (draw, "bold"), (" costs ", FAINT)), code(cost), width))
+def _cost(draw: str, verb: str, cost: str, shift: str, width: int) -> tuple[Text, ...]:
+    shifted = Text.assemble((", shifted by ", FAINT), code(shift), (",", FAINT)) if shift else Text()
+    return tuple(hanging(Text("  "), Text.assemble((draw, "bold"), shifted, (f" {verb} ", FAINT), code(cost)), width))
 
 
 def _assumptions(view: ContextView, width: int, marked: bool) -> Iterator[Text]:
@@ -124,6 +153,9 @@ def _assumptions(view: ContextView, width: int, marked: bool) -> Iterator[Text]:
         sign = "-" if fact.hidden else "*" if fact.used else "+" if fact.added else " "
         if (sign != " ") == marked:
             yield from _assumption(sign, f"{fact.name}: ", fact.text, fact.reason, width)
+    if view.folded and not marked:
+        folded = Text.assemble(prose(view.folded, FAINT, False), ("  f", KEY), (" shows", FAINT))
+        yield from hanging(Text("▸ ", "blue"), clickable(folded, "command('facts')"), width)
 
 
 @lru_cache(1024)
@@ -155,11 +187,33 @@ def _plotted(line: str) -> Text:
     return text
 
 
+def _diagnostic(text: str, style: str, width: int) -> Iterator[Text]:
+    heading, *excerpt = text.split("\n")
+    yield Text(heading, style)
+    for line in map(Text, excerpt):  # wrapped, the carets would part from their line
+        line.truncate(width)
+        yield line
+    yield BLANK
+
+
+def errors(found: Sequence[InputError], width: int) -> Iterator[Text]:
+    return (line for error in found for line in _diagnostic(render(error), ERROR, width))
+
+
+def change(writing: Writing, more: int, width: int) -> Iterator[Text]:
+    """`more` is the number of found lemmas that could be written too."""
+    lines = writing.change
+    yield Text(f"Enter writes {writing.contents}." if lines else "There is nothing to write.", "bold")
+    yield from (prose(f"{sentence}.", "none", False) for sentence in writing.account)
+    yield from [Text(f"l also writes {counted(more, 'lemma')} that search found.")] * bool(more)
+    for line in lines:
+        style = {"+": "bold green", "-": "red"}.get(line[0], "")
+        yield from [BLANK] if line[0] == "@" else hanging(Text(f"{line[0]} ", style), Text(line[1:], style), width)
+
+
 def warnings(workspace: Viewpoint, width: int) -> Iterator[Text]:
-    for warning in workspace.warnings or ["There is no warning."]:
-        heading, *excerpt = map(Text, warning.split("\n"))
-        for line in excerpt:  # wrapped, the carets would part from their line
-            line.truncate(width)
-        yield from (heading, *excerpt, BLANK)
+    yield from errors(workspace.errors, width)
+    for warning in workspace.warnings or ["There is no warning."] * (not workspace.errors):
+        yield from _diagnostic(warning, "", width)
     if workspace.stale:
         yield Text("Stale steps are kept, as another edit may make them fit. l lists them, to recall or drop.", FAINT)

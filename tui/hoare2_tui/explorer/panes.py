@@ -121,11 +121,11 @@ class Pane(Widget, can_focus=True):
         if (offset := event.get_content_offset(self)) is None:
             return
         if offset.x < self.room.width:
-            self.clicked(self.top + offset.y)
+            self.clicked(self.top + offset.y, offset.x)
         else:
             self.slide(offset.y * (self.count - self.room.height) // max(self.room.height - 1, 1) - self.top)
 
-    def clicked(self, index: int) -> None:
+    def clicked(self, index: int, column: int) -> None:
         """A click on a line."""
 
 
@@ -234,7 +234,7 @@ class ListPane(Pane):
         if self.count and self.cursor not in self._headings:
             self._chosen()
 
-    def clicked(self, index: int) -> None:
+    def clicked(self, index: int, column: int) -> None:
         if index == self.cursor:
             self.action_choose()
         elif index < self.count and index not in self._headings:

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from operator import itemgetter
 from pathlib import PurePath
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
+from rich.cells import cell_len
 from rich.text import Text
+from textual.binding import Binding, BindingType
 
 from hoare2.syntax.source import Source, Span
 from hoare2_tui.explorer.appearance import FAINT
@@ -40,8 +42,13 @@ def _rows(source: Source, width: int) -> Iterator[_Row]:
 
 
 class SourcePane(Pane):
-    def __init__(self, id: str = "source") -> None:
+    """With `chosen` it has a cursor. Enter calls that with the start of a row, and a click with the very character."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("enter", "choose")]
+
+    def __init__(self, id: str = "source", chosen: Callable[[Span, bool], object] | None = None) -> None:
         super().__init__("Source", id)
+        self._chosen, self._cursor = chosen, 0
         self.span: Span | None = None
         self._laid_out: tuple[Source, int] | None = None
         self._rows: list[_Row] = []
@@ -66,6 +73,7 @@ class SourcePane(Pane):
             self._rows = list(_rows(span.source, max(width - len(str(len(span.source.lines))) - 2, 2 * _HANGING)))
             self.count = len(self._rows)
         first, last = (bisect_right(self._rows, at, key=itemgetter(0)) - 1 for at in (span.start, span.end - 1))
+        self._cursor = max(first, 0)
         if first < top or min(last + 1, first + height // 2) >= top + height or not span.end:
             self.top = first - max(0, min(height // 3, height - (last - first + 1)))
 
@@ -82,4 +90,27 @@ class SourcePane(Pane):
             text.stylize(selection(self, True), max(indent, span.start - start), span.end - start)
         text.expand_tabs(4)
         gutter = f"{'' if margin else number:>{len(str(len(span.source.lines)))}}{'›' if selected else ' '} "
-        return Text.assemble((gutter, "bold yellow" if selected else FAINT), " " * margin, text)
+        pointed = self._chosen and self.has_focus and index == self._cursor
+        style = "bold reverse" if pointed else "bold yellow" if selected else FAINT
+        return Text.assemble((gutter[:-1], style), " " * (margin + 1), text)
+
+    def action_move(self, lines: int) -> None:
+        if not self._chosen:
+            self.slide(lines)
+            return
+        self._cursor = max(0, min(self._cursor + lines, self.count - 1))
+        self.top = max(min(self.top, self._cursor), self._cursor + 1 - self.room.height)
+        self.paint()
+
+    def action_choose(self) -> None:
+        if self._chosen and self.span and self._rows:
+            row = self._rows[self._cursor]
+            self._chosen(Span(self.span.source, row.start, row.end), bool(row.margin))
+
+    def clicked(self, index: int, column: int) -> None:
+        if self._chosen and self.span and index < len(self._rows):
+            source, (start, end, _, margin) = self.span.source, self._rows[index]
+            column -= len(str(len(source.lines))) + 2 + margin
+            beyond = (at for at in range(start, end) if cell_len(source.text[start : at + 1].expandtabs(4)) > column)
+            offset, self._cursor = next(beyond, end), index
+            self._chosen(Span(source, offset, offset), column >= 0 or bool(margin))

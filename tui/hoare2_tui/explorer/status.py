@@ -21,29 +21,18 @@ from hoare2_tui.explorer.keys import ALL_KEYS, spelled
 _ORDER = ("verified", "failed", "unknown", "admitted", "blocked", "error", PENDING)
 _QUIET_SECONDS = 0.2
 _SPINNER = "|/-\\"
-_PROVING = (
-    "next",
-    "rules",
-    "step",
-    "auto",
-    "solver",
-    "hint",
-    "undo",
-    "edit",
-    "steps",
-    "reopen",
-    "smt",
-    "test",
-    "search",
-    "zoom",
-)
-_PLAYING = ("play", "forward", "back", "next", "smt", "search", "zoom")
+_KEYS = {
+    "proving": "next rules hint edit undo step auto solver show write steps reopen smt test search zoom",
+    "playing": "play forward back next smt search zoom",
+    "mending": "edit next previous zoom",
+}
 
 
 def verdicts(workspace: Workspace) -> Text:
     counts = Counter(map(workspace.status, workspace.declarations))
     tally = (marked(status, f"{counts[status]} {status}") for status in _ORDER if counts[status])
-    return Text("  ").join([Text(f"{PurePath(workspace.path).name} ", "bold"), *tally])
+    errors = [marked("failed", counted(len(workspace.errors), "error"))] * bool(workspace.errors)
+    return Text("  ").join([Text(f"{PurePath(workspace.path).name} ", "bold"), *errors, *tally])
 
 
 def settings(workspace: Workspace) -> Text:
@@ -56,15 +45,19 @@ def settings(workspace: Workspace) -> Text:
     return Text(" · ").join(parts)
 
 
+def mode(workspace: Workspace) -> str:
+    return "mending" if workspace.unread else "playing" if workspace.playback else "proving"
+
+
 @cache
-def footer(playback: bool, playing: bool, width: int) -> tuple[Text, Text]:
+def footer(mode: str, playing: bool, width: int) -> tuple[Text, Text]:
     """As many keys as fit, the most used first, and then those that always show."""
 
     def keys(names: Sequence[str]) -> Text:
         words = {"play": "pause" if playing else "play"}
         return key_line((spelled(ALL_KEYS[n].key), words.get(n, n), ALL_KEYS[n].action) for n in names)
 
-    names, always = _PLAYING if playback else _PROVING, keys(("help", "quit"))
+    names, always = _KEYS[mode].split(), keys(("help", "quit"))
     lines = (keys(names[:count]) for count in range(len(names), 0, -1))
     return next((line for line in lines if line.cell_len + always.cell_len + 4 <= width), Text()), always
 
@@ -92,6 +85,8 @@ def progress(jobs: Sequence[Job], message: Text) -> Text | None:
 
 def advice(workspace: Workspace, width: int) -> Text:
     """For when there is nothing else to say."""
+    if workspace.unread:
+        return Text("The file is checked as soon as it is saved without errors.", FAINT)
     if warnings := workspace.warnings:
         first = Text(warnings[0].partition("\n")[0].replace(f"{workspace.path}:", "line ", 1), "yellow")
         key = Text.assemble(("  w", KEY), " reads the warnings")

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from textwrap import wrap
 
 from hoare2.views.export.document import Document, Node
+from hoare2.views.listings import table
 
 _PREAMBLE = r"""\documentclass{article}
 \usepackage[margin=2cm]{geometry}
@@ -61,8 +62,9 @@ def _paragraph(texts: Iterable[str]) -> Iterator[str]:
 
 
 def _sequent(node: Node, conclusion: Node | None = None) -> list[str]:
-    """A context is named after its goal, and a premise's is spelled as an extension of its conclusion's."""
-    context = ", ".join([f"G{conclusion.number}", *node.added]) if conclusion else f"G{node.number}"
+    """A context is named after its goal. A premise's is spelled as an extension of its conclusion's, if it is one."""
+    extended = [f"G{conclusion.number}"] if conclusion and not node.apart else []
+    context = ", ".join([*extended, *node.added]) if conclusion else f"G{node.number}"
     status = "" if node.status == "proved" else f" [{node.status}]"
     return _wrapped([f"({node.number}) {context} {node.judgment}{status}"])
 
@@ -76,10 +78,14 @@ def lines(document: Document) -> Iterator[str]:
         if node.rule:
             yield from _figure(node, premises)
         elif node.number == 1:
-            yield from _paragraph([*_sequent(node), *node.notes])
-        if notes := [f"({premise.number}) {'; '.join(premise.notes)}" for premise in premises if premise.notes]:
+            yield from _paragraph([*_sequent(node), *node.notes, *table(node.values)])
+        if notes := [line for premise in premises for line in _notes(premise)]:
             yield from _paragraph(notes)
     yield r"\end{document}"
+
+
+def _notes(node: Node) -> list[str]:
+    return [f"({node.number}) {' '.join(node.notes)}", *table(node.values)] if node.notes else []
 
 
 def _figure(node: Node, premises: list[Node]) -> Iterator[str]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from hoare2.views.export.document import Document
+from hoare2.views.listings import table
 
 
 def lines(document: Document) -> Iterator[str]:
@@ -15,5 +16,5 @@ def lines(document: Document) -> Iterator[str]:
         premises = f"from {', '.join(map(str, node.premises))}" if node.premises else ""
         heading = filter(None, [node.label and f"{node.label}:", node.rule, premises, f"(line {node.line})"])
         yield f"{node.number:>{width}}. {indent}[{node.status}] {' '.join(heading)}"
-        for line in (*(f"+ {added}" for added in node.added), node.judgment, *node.notes):
+        for line in (*node.context, node.judgment, *node.notes, *table(node.values)):
             yield f"{' ' * width}  {indent}  {line}"
