@@ -63,6 +63,10 @@ def finding(text, **options):
             "    mlet a = lap 1 x in mlet b = go j in munit (a + b) in go n",
             "held-out",
         ),
+        (
+            "let f (x :: count) : M[1] (same int) = mlet k = lap_int 1 0 in munit (if x > 0 then 2 ^ max 0 k else k)",
+            "held",
+        ),
         ("relate f (x : int) : same int = x * x ~ x + x", "in run 2"),
         ("lemma f (a b : list int) : a ++ b = b ++ a", "f is false with a = ["),
         ("val v : int\naxiom big : v > 1\nlet f : {r :: int | r > 2} = v", "gives 2"),

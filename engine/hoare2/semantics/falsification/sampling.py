@@ -128,7 +128,8 @@ class Experiment:
             except Undecided as reason:
                 self._may_be_bulk = isinstance(reason, TooSlow)
         self._bulk = False
-        return self._measured(min(size, int(limit / alone)))
+        # Exact draws are too few for a fine violation however long they take, so they get less of the effort.
+        return self._measured(min(size, max(_FEWEST, int((_ALLOWED + size / 2) / alone))))
 
     def _measured(self, size: int, limit: float = math.inf) -> list[list[Sample]]:
         before, samples = self._sampler.effort, self._samples(self._observations, size, limit)
