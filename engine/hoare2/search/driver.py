@@ -49,7 +49,9 @@ class Search:
         usable: Callable[[Declaration], bool],
         cancel: Event | None = None,
         progress: Tally | None = None,
+        look: Callable[[Derivation], Derivation] = lambda usual: usual,
     ) -> None:
+        self._look = look
         self._prover = prover
         self._usable = usable
         self._cancel = cancel
@@ -85,19 +87,29 @@ class Search:
 
     def _or_otherwise(self, usual: Derivation) -> Derivation:
         """Other choices are tried once a goal of the usual rules fails, unless the claim is shown false."""
-        for path, leaf in usual.walk():
+        usual, failure = self._until_failure(usual)
+        if failure is None or _is_final(failure):
+            return usual
+        from hoare2.search.couplings.backtracking import Backtracking
+        from hoare2.search.helpers import looks, opened
+
+        assert isinstance(usual.goal, Typing)
+        for look in looks(usual.goal):
+            search = Search(self._prover, self._usable, self._cancel, look=look)
+            other, failure = search._until_failure(search._expand(Derivation(usual.goal), False, compare=True))
+            if failure is None:
+                return other
+            usual = other if look is opened else usual  # what fails inside a helper says more than its call
+        return Backtracking(self._effort(), self._together).proof(usual) or usual
+
+    def _until_failure(self, node: Derivation) -> tuple[Derivation, Derivation | None]:
+        for path, leaf in node.walk():
             if leaf.rule is None and leaf.status not in ("proved", "admitted"):
                 leaf = self._solve(leaf, quick=False) if leaf.status == "open" else leaf
-                usual = usual.replace(path, leaf)
-                if leaf.status == "error" or any(
-                    a.counterexample and a.counterexample.confirmed for a in leaf.attempts
-                ):
-                    return usual
+                node = node.replace(path, leaf)
                 if leaf.status != "proved":
-                    from hoare2.search.couplings.backtracking import Backtracking
-
-                    return Backtracking(self._effort(), self._together).proof(usual) or usual
-        return usual
+                    return node, leaf
+        return node, None
 
     def _expand(self, node: Derivation, quick: bool, compare: bool, below: set[object] | None = None) -> Derivation:
         """`below` has the judgments on the way here. One that comes up again stays open, or it would for ever."""
@@ -197,7 +209,7 @@ class Search:
             # What a `trust` would admit deserves the solvers' full effort.
             if (tried := self.auto(node.apply(rule, *arguments), quick or rule != "ARed")).status == "proved":
                 return tried
-        return first_applicable(node, typing_moves(goal, self._together))
+        return self._look(first_applicable(node, typing_moves(goal, self._together)))
 
     def _statement(self, node: Derivation, goal: Obligation, quick: bool) -> Derivation:
         candidates = [first_applicable(node, [move]) for move in statement_moves(goal)]
@@ -230,6 +242,10 @@ class Search:
         case = first_applicable(Derivation(goal), [("Case", ())])
         conditions = (premise for premise in case.premises if premise.goal.label == SAME_BRANCH)
         return case.rule is not None and all(self._solve(c, quick=True).status == "proved" for c in conditions)
+
+
+def _is_final(failure: Derivation) -> bool:
+    return failure.status == "error" or any(a.counterexample and a.counterexample.confirmed for a in failure.attempts)
 
 
 def how_far(stuck: Derivation) -> str:

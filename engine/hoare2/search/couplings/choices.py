@@ -33,6 +33,7 @@ from hoare2.search.couplings.programs import (
 )
 from hoare2.search.couplings.shifts import shifts, tails
 from hoare2.search.effort import Effort
+from hoare2.search.helpers import opened, reduction
 from hoare2.search.strategy import Move, Together, default_arguments, first_applicable, typing_moves
 
 _AT_A_DRAW = ("BindM", "App", "Var", "ABindLeft", "ABindRight", "Absurd", "Pure", "Sub", "Retype", None)
@@ -55,7 +56,7 @@ class Choices:
         goal = node.goal
         assert isinstance(goal, Typing)
         if sides := [side for side in RUNS if reduces(goal, side, "sum")]:
-            yield from applied(node, [(_reduction(sides), ("sum",))])
+            yield from applied(node, [(reduction(sides), ("sum",))])
         monadic = goal.type.op == "M" and not is_simple(goal.type)
         before, after = self._as_a_whole(goal) if monadic and whole else ([], [])
         yield from applied(node, before)
@@ -89,8 +90,8 @@ class Choices:
     def _at_a_draw(self, node: Derivation, goal: Typing, usual: Derivation, swapped: bool) -> Iterator[Group]:
         budget, programs = graded(goal.type)[0], (goal.left, goal.right)
         draws = [as_bind(program).args[0] for program in programs]
-        if plain := [side for side, draw in zip(RUNS, draws, strict=True) if _unfolds(draw, goal)]:
-            yield from applied(node, [(_reduction(plain), ("unfold",))])
+        if (inside := opened(node)).rule:
+            yield [inside]
         type_ = type_of(goal.context, *(spine(draw)[0] for draw in draws))
         if type_ and len(budget.leaders) == 1 and graded(result_of(type_))[0].turned().kind == budget.kind:
             yield from applied(node, [("Mirror", (name_of(spine(draws[0])[0]),))])
@@ -155,15 +156,6 @@ class Choices:
             return step.replace((0,), step.premises[0].apply("Retype", function, type_))
         except Inapplicable:
             return None
-
-
-def _reduction(sides: list[int]) -> str:
-    return "ARed" if len(sides) == 2 else "ARedLeft" if sides == [LEFT] else "ARedRight"
-
-
-def _unfolds(draw: Term, goal: Typing) -> bool:
-    function = callee(draw)
-    return bool(function and is_plain(function) and not function.recursion and function is not goal.context.declaration)
 
 
 def _used(program: Term) -> bool:
