@@ -15,7 +15,7 @@ UNTRUSTED = ["printing", "semantics", "refutation", "search", "sessions", "repor
 ENGINE = ["threads", *TRUSTED, *UNTRUSTED]
 LAYERS = [*(f"hoare2.{name}" for name in ENGINE), "hoare2", "hoare2_tui"]
 TERMINAL = {"textual", "rich", "curses", "termios", "tty", "readline", "argparse"}
-SLOW = {"textual", "rich", "lark", "z3", "cvc5", "mpmath", "dataclasses"}
+SLOW = {"textual", "rich", "lark", "z3", "cvc5", "mpmath", "numpy", "dataclasses"}
 
 
 def layer(module):

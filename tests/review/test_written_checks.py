@@ -1,10 +1,14 @@
 """Nothing that is written goes unchecked, and no written type is dropped."""
 
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
 
 import hoare2
+from hoare2.kernel.derivation import Derivation
+from hoare2.kernel.rule import Inapplicable
+from hoare2.search.driver import Search
 
 FAULTS = sorted((Path(__file__).parents[1] / "cases" / "faults").glob("*.h2"))
 LIBRARY = "val positive (x :: real | x > 0) : real\ntype box = | Box (real -> real)\n"
@@ -79,3 +83,21 @@ def test_a_known_fault_stays_mended(path):
         assert report.errors or report.declarations[-1].status in ("failed", "unknown", "blocked")
     else:
         assert report.verified
+
+
+@pytest.mark.parametrize(
+    ("body", "steps"),
+    [
+        ("let r = x in have r<1> = r<2> in r", ["Abs", "ALetLeft", "ALetRight"]),
+        ("match Some (x : same int) with Some _ -> 0 | None -> 0", ["Abs", "ARed", "ALetRight", "ALetLeft"]),
+    ],
+)
+def test_taking_the_runs_apart_does_not_weaken_a_check_that_both_reach(checked, body, steps):
+    checker = checked(f"let f (x :: int) : int = {body}")
+    [declaration] = checker.declarations
+    node = root = Derivation(checker.derivations[declaration].goal)
+    with suppress(Inapplicable):
+        for depth, rule in enumerate(steps):
+            root = root.replace((0,) * depth, node := node.apply(rule))
+            node = node.premises[0]
+    assert Search(checker.prover, checker.usable).auto(root).status == "failed"

@@ -12,6 +12,7 @@ from random import Random
 from threading import Event
 from unittest.mock import patch
 
+import foreign
 from judge import play
 
 from hoare2.kernel.rule import RULES
@@ -56,7 +57,7 @@ def main(stop):
             stack.enter_context(patch("hoare2.refutation.refute", lambda *_: None))
         while counts["programs"] + counts["CRASHED"] < options.programs and not stop.is_set():
             try:
-                outcomes = play(Random(number), prover)
+                outcomes = foreign.play(Random(number)) if number % 10 == 9 else play(Random(number), prover)
             except Exception:
                 counts["CRASHED"] += 1
                 print(f"program {number} crashed\n{traceback.format_exc(-6)}", flush=True)

@@ -9,7 +9,7 @@ from itertools import zip_longest
 
 from hoare2.kernel.calls import busy, shared_call, unchecked
 from hoare2.kernel.goals import Context, Typing
-from hoare2.kernel.rule import Premises, obligation, typing
+from hoare2.kernel.rule import Premises, obligation, require, typing
 from hoare2.logic.binding import avoiding, inlined, names, project, rewrite, substitute
 from hoare2.logic.declarations import code_of
 from hoare2.logic.positions import BLOCKS, DELAYED, sites
@@ -59,13 +59,21 @@ def alone(goal: Typing, term: Term, side: int) -> Premises:
         if site.op == "as":
             values = project(formula, side), var(_ELSEWHERE, formula.sort)
             formula = meaning(site.args[1], *(values if side == LEFT else values[::-1]))
-        formula = of_one_run(goal.context, formula, side)
+        whole, formula = formula, of_one_run(goal.context, formula, side)
+        apart = formula is whole or not awaits(goal, site, LEFT + RIGHT - side)
+        require(apart, "a check that relates the runs is written here, and the other run has yet to come to it")
         # The variables that are bound on the way are still bare.
         own = {x.data: var(x.data.name, x.sort) for x in subterms(formula) if x.op == "var" and x.data.side == side}
         why = f"only run {side} gets here, and what is written here must hold of that run"
         formula = project(there(substitute(formula, own)), side)
         premises += obligation(goal.context, formula, site.span or goal.span, "written", why)
     return premises
+
+
+def awaits(goal: Typing, check: Term, side: int) -> bool:
+    """Whether the program of that run still holds the check, so that it is not the other run's alone."""
+    parts = subterms(goal.left if side == LEFT else goal.right)
+    return check.span is not None and any(part.op == check.op and part.span == check.span for part in parts)
 
 
 def _spelled_out(term: Term, side: int, within: tuple[object, ...] = ()) -> Term:

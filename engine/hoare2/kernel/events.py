@@ -117,6 +117,24 @@ def _excess(budget: Grade, lead: list[Outcome], follow: list[Outcome], factor: T
     return at_most(reduce(added, gaps), budget.delta)
 
 
+@rule("Same", COUPLING)
+def same_distribution(goal: Typing) -> Premises:
+    """One distribution is coupled with itself by equality, at no cost in any kind of grade.
+
+    G ⊨ 0 ≤ ε ∧ 0 ≤ δ
+    G ⊨ e1 = e2
+    G ⊢ e1 ~ e2 :: M U
+    ---
+    G ⊢ e1 ~ e2 :: M[ε, δ] (same U)
+    """
+    (budget, inner), context = budget_of(goal), goal.context
+    require(only_equality(inner), "the type of the outcomes is not `same U` with a simple `U`")
+    formula, why = equal(*context.values(goal.left, goal.right)), "both runs must draw from one distribution"
+    premises = within(goal, Grade(kind=budget.kind), budget, _NOT_NEGATIVE)
+    premises += obligation(context, formula, goal.span, "one distribution", why)
+    return premises + has_type(goal, goal.left, goal.right, simple(goal.type.sort), goal.role)
+
+
 @rule("Enumerate", COUPLING)
 def enumeration(goal: Typing) -> Premises:
     """Programs that draw only from `flip`, `bernoulli` and `respond`, without recursion, are compared

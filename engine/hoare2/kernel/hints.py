@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from hoare2.kernel.calls import busy, conversions, shared_call, unchecked
-from hoare2.kernel.checks import inside, of_one_run
+from hoare2.kernel.checks import awaits, inside, of_one_run
 from hoare2.kernel.goals import ASSUMED, FOUND, Context, Goal, Obligation, Subtyping, Typing
 from hoare2.kernel.recursion import LOGIC
 from hoare2.kernel.rule import ASSERTION, LEMMA, TERMS, Inapplicable, Premises, obligation, require, rule, typing
@@ -77,7 +77,8 @@ def _cut(goal: Goal, op: str, formula: Term | None, label: str, why: str) -> Pre
     if formula is None:
         hint, goal, alone = _written(goal, op)
         # Where one run alone gets to an assertion, only the parts that speak of that run are meant.
-        formula = of_one_run(goal.context, hint.args[0], alone) if alone else hint.args[0]
+        apart = alone and not awaits(goal, hint, LEFT + RIGHT - alone)
+        formula = of_one_run(goal.context, hint.args[0], alone) if alone and apart else hint.args[0]
         span = hint.span or span
     return [
         *obligation(goal.context, formula, span, label, why),

@@ -14,7 +14,7 @@ from hoare2.logic.grades import ONE
 from hoare2.logic.outcomes import times
 from hoare2.logic.sorts import LIST
 from hoare2.logic.terms import LEFT, RIGHT, RUNS, TRUE, ZERO, Term, conjoin, equal, if_, primitive, spine, subterms
-from hoare2.logic.types import distribution, graded, is_simple, simple
+from hoare2.logic.types import distribution, graded, is_simple
 from hoare2.search.couplings.programs import callee, is_plain, spelled_out
 from hoare2.search.recursions import recursive_call
 from hoare2.search.synthesis import Synthesis
@@ -28,7 +28,7 @@ def looks(goal: Typing) -> Iterator[Look]:
     texts = [own.body or goal.left] if goal.left.op == "fix" else [goal.left, goal.right]
     if any(_opens(term, goal) for term in subterms(*texts)):
         yield opened
-    parts = subterms(*map(spelled_out, texts))
+    parts = list(subterms(*map(spelled_out, texts)))
     if any(recursive_call(part) and part.sort.holds(LIST) and not part.sort.holds("M") for part in parts):
         calls = [p for p in parts if p.op == "app" and p.sort.head == "M" and not primitive(p)]
         yield from [lambda usual: spared(opened(usual))] * bool(calls)
@@ -72,7 +72,6 @@ def spared(usual: Derivation) -> Derivation:
         cost = cost.mapped(lambda index: times(index, if_(untouched, ZERO, ONE)))
         step = Derivation(goal).apply("BindM" if goal.left.op == "mlet" else "Sub", distribution(cost, drawn))
         cases = step.premises[0].apply("Split", untouched)
-        free, paid = cases.premises[0].apply("Sub", simple(type_.sort)), cases.premises[1].apply("App")
-        free = free.replace((1,), free.premises[1].apply("Fun-Sub"))
+        free, paid = cases.premises[0].apply("Same"), cases.premises[1].apply("App")
         return step.replace((0,), cases.with_premises([free, paid]))
     return usual

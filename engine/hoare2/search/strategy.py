@@ -16,6 +16,7 @@ from hoare2.logic.grades import ZCDP, Grade
 from hoare2.logic.positions import BLOCKS, HINTS
 from hoare2.logic.terms import RUNS, Term, app, conjuncts, primitive, spine, subterms
 from hoare2.logic.types import Type, graded, is_simple, simple
+from hoare2.search.couplings.programs import callee, is_plain
 from hoare2.search.synthesis import Synthesis
 
 Move = tuple[str, tuple[object, ...]]
@@ -123,7 +124,7 @@ def _untyped_function(goal: Typing, program: Term) -> bool:
         return True
     if not value.sort.holds("->", "M", "C"):
         return False
-    if goal.left.op != goal.right.op:
+    if goal.left.op != goal.right.op or (value.sort.head == "->" and is_plain(callee(value))):
         return True
     return not Synthesis(goal, lambda _: False).declared(context, goal.left.args[0], goal.right.args[0]) or (
         _defined_draw(goal, value)

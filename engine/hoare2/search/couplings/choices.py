@@ -26,6 +26,7 @@ from hoare2.search.couplings.programs import (
     callee,
     compares_noise,
     drawn_noise,
+    is_certain,
     is_plain,
     result_of,
     uses,
@@ -60,7 +61,7 @@ class Choices:
         monadic = goal.type.op == "M" and not is_simple(goal.type)
         before, after = self._as_a_whole(goal) if monadic and whole else ([], [])
         yield from applied(node, before)
-        if monadic and any(program.op != "munit" for program in (goal.left, goal.right)):
+        if monadic and not all(is_certain(program) for program in (goal.left, goal.right)):
             yield from applied(node, [("Enumerate", ())])
         if not (monadic and names_outcome(goal.left)):
             usual = first_applicable(node, typing_moves(goal, self._together))
@@ -116,7 +117,7 @@ class Choices:
             yield from applied(
                 node, ((rule, bound) for bound in tails(goal, side)) if noise(goal, side) and not plans else ()
             )
-        if not swapped and goal.left.op == "mlet" and goal.left.args[1].args[1].op == "mlet" and noise(goal, LEFT):
+        if not swapped and noise(goal, LEFT) and _may_swap(goal):
             yield from applied(node, [("ARed" if goal.left is goal.right else "ARedLeft", ("swap",))])
 
     def _for_free(self, node: Derivation, goal: Typing, draws: list[Term]) -> Iterator[Group]:
@@ -161,6 +162,15 @@ class Choices:
 def _used(program: Term) -> bool:
     pattern, rest = program.args[1].args
     return bool(pattern.free & rest.free)
+
+
+def _may_swap(goal: Typing) -> bool:
+    """The order of two draws matters where the runs' programs differ, or one draw's shift can make up for the other."""
+    if goal.left.op != "mlet" or (second := goal.left.args[1].args[1]).op != "mlet":
+        return False
+    first, (other, rest) = goal.left.args[1].args[0].at(None), second.args[1].args
+    linked = (use for use in uses(first, rest) if names(other) & names(use.term))
+    return goal.left is not goal.right or any(use.compared or use.term.op in ("+", "-") for use in linked)
 
 
 def _sinks(program: Term) -> bool:

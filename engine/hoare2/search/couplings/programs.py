@@ -49,6 +49,11 @@ def is_plain(function: Declaration | None) -> bool:
     return function.recursion != "partial" and is_simple(result_of(function.claim))
 
 
+def is_certain(program: Term) -> bool:
+    """Whether it only returns, whatever its branches and bindings."""
+    return all(t.op in ("munit", "mlet", "let", "match", "arm") for t in subterms(program) if t.sort.head == "M")
+
+
 @lru_cache(maxsize=1 << 9)
 def spelled_out(program: Term) -> Term:
     """Without annotations, `let`s and redexes, and with the bodies of the plain helpers that do not recurse."""

@@ -103,7 +103,8 @@ class Shifts:
         shown = any(not use.compared and not use.passed for use in own)
         exact = [shift for shift, use in zip(evening, own, strict=True) if not use.compared or not shown]
         yield from (*exact, *apart) if shown or not compares_noise(self._goal.left) else (*apart, *exact)
-        yield from (self.free, self._nought)
+        always = shown and not any(t.op == "match" for t in subterms(self._rests[0])) and any(exact)
+        yield from (self._nought,) if always else (self.free, self._nought)
 
     def _known(self, term: Term) -> bool:
         return all(name in self._context.variables or name == self._x.data.name for name in names(term))
