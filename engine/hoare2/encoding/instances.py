@@ -83,6 +83,7 @@ class GroundTerms:
                 if value.op == "app" and self._leader(value) is not self._leader(left):
                     self._alias[self._leader(value)] = self._leader(left)
         self._calls = {tuple(map(self._leader, atom.args)): atom for atom in self._atoms if atom.op == "app"}
+        self._found: dict[tuple[Term | None, ...], Term | None] = {}
         self._at: dict[object, dict[Term, None]] = {}
         for atom in self._atoms:
             for place, argument in _places(atom):
@@ -131,7 +132,10 @@ class GroundTerms:
         if not term.args:
             return values.get(term.data, term) if term.op == "var" else term
         if term.op == "app":
-            return self._calls.get(tuple([self._leader(self._existing(arg, values)) for arg in term.args]))
+            key = term, *map(values.get, term.free)
+            if key not in self._found:
+                self._found[key] = self._calls.get(tuple([self._leader(self._existing(a, values)) for a in term.args]))
+            return self._found[key]
         term = instantiate(self._normal, term, values)
         wholes = {arg.args[0] if arg.op == "field" else None for arg in term.args} if term.op == "con" else ()
         return (len(wholes) == 1 and next(iter(wholes))) or term

@@ -15,7 +15,7 @@ from hoare2.encoding.smtlib import Script
 from hoare2.encoding.theory import Theory
 from hoare2.logic.terms import TRUE, Term
 
-_TOO_MANY_LAWS = 300
+_TOO_MANY_LAWS, _MATCHINGS = 300, 3
 
 
 class Query(NamedTuple):
@@ -85,6 +85,15 @@ def cheap_queries(problem: Problem) -> Iterator[Query]:
         theory = problem.theory(depth=2, statements=True, presumed=presumed)
         yield query(theory)
         yield from _two_rounds(theory, matching=True)
+
+
+def matched_queries(problem: Problem) -> Iterator[Query]:
+    """The facts' universal formulas are used as rewriting uses equations, a few steps deep."""
+    theory = problem.theory(depth=1)
+    for step in range(_MATCHINGS):
+        if not theory.match(facts=True):
+            return
+        yield from [query(theory)] * (step > 0)
 
 
 def quantified_query(problem: Problem) -> Query | None:

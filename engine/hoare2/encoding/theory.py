@@ -151,16 +151,16 @@ class Theory:
         With `matching`, lemmas and axioms are taken only where their calls are there too.
         """
         ground = GroundTerms(self._seen, self._normal, self.assertions)
-        self._instantiate(list(self._worthwhile()), ground, generous, matching)
+        self._instantiate(list(self._worthwhile()), ground, generous, lambda source: matching and _is_statement(source))
         for function in self._functions:
             for argument in ground.arguments_of(function.sort):
                 self.add(same(app(function, argument), self._normal.apply(function, [argument])), self._depth - 1)
         return self.close()
 
-    def match(self) -> bool:
-        """One round for the lemmas and axioms alone."""
-        statements = [universal for universal in self._worthwhile() if _is_statement(universal[2])]
-        self._instantiate(statements, GroundTerms(self._seen, self._normal, self.assertions), matching=True)
+    def match(self, facts: bool = False) -> bool:
+        """One round for the lemmas and axioms alone, or for the facts too, only where their calls are there."""
+        wanted = [universal for universal in self._worthwhile() if facts or _is_statement(universal[2])]
+        self._instantiate(wanted, GroundTerms(self._seen, self._normal, self.assertions), matching=lambda _: True)
         return self.close()
 
     def pursue(self) -> bool:
@@ -175,14 +175,18 @@ class Theory:
         return self.close()
 
     def _instantiate(
-        self, universals: list[Universal], ground: GroundTerms, generous: bool = False, matching: bool = False
+        self,
+        universals: list[Universal],
+        ground: GroundTerms,
+        generous: bool = False,
+        matching: Callable[[Source], bool] = lambda _: False,
     ) -> list[Term]:
         instances = []
         for formula, condition, source in universals:
             if self._instances >= _MOST_INSTANCES:
                 break
             variables, body = prenex(formula)
-            matched = matching and _is_statement(source)
+            matched = matching(source)
             for values in ground.matches(variables, body) if matched else ground.choices(variables, body, generous):
                 instances.append(implies(condition, instantiate(self._normal, body, values)))
                 self._instances += instances[-1] not in self.assertions

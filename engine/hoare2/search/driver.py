@@ -212,14 +212,19 @@ class Search:
         return self._look(first_applicable(node, typing_moves(goal, self._together)))
 
     def _statement(self, node: Derivation, goal: Obligation, quick: bool) -> Derivation:
+        """The simplest lemmas come before the solvers' full effort, and the others after."""
         candidates = [first_applicable(node, [move]) for move in statement_moves(goal)]
-        found = self._best(candidates, quick, lemmas=False) or node
-        if quick or len(candidates) < 2 or found.status != "unknown" or not needs_induction(goal):
+        if quick or len(candidates) < 2 or not needs_induction(goal):
+            return self._best(candidates, quick, lemmas=False) or node
+        if (found := self._best(candidates, True, lemmas=False) or node).status in ("proved", "error"):
             return found
         from hoare2.search.lemmas.finder import Finder
 
         finder = Finder(goal, self._effort())
-        return (not finder.false() and finder.proof(1, 2, 3)) or found
+        if not (false := finder.false()) and (proof := finder.proof(1)):
+            return proof
+        found = self._best(candidates, False, lemmas=False) or node
+        return (found.status == "unknown" and not false and finder.proof(2, 3)) or found
 
     def _best(self, candidates: list[Derivation], quick: bool, lemmas: bool = True) -> Derivation | None:
         """The first that can be finished; or else one with a counterexample, to explain the failure."""

@@ -5,7 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 
 from hoare2.encoding.problem import Problem
-from hoare2.encoding.queries import Query, cheap_queries, costly_queries, quantified_query, split_queries
+from hoare2.encoding.queries import (
+    Query,
+    cheap_queries,
+    costly_queries,
+    matched_queries,
+    quantified_query,
+    split_queries,
+)
 from hoare2.encoding.sequents import Source
 from hoare2.kernel.derivation import Attempt, claim_seal
 from hoare2.logic.terms import Declaration
@@ -49,7 +56,8 @@ class Portfolio:
         self._try_quickly(cheap_queries(self._problem))
 
     def try_quantifiers(self) -> None:
-        """One glance, as a solver given quantifiers seldom stops by itself where there is no proof."""
+        """Matching, then one glance: a solver given quantifiers seldom stops by itself where there is no proof."""
+        self._try_quickly(matched_queries(self._problem))
         if self._wanted(_QUICK_SHARE) and (each := quantified_query(self._problem)):
             answer = self._timed(self._solvers[0], each, "glance", _QUICK_SHARE)
             if answer.result == "unsat":

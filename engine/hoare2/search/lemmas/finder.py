@@ -164,6 +164,7 @@ class Finder:
             yield from chain(*(plans if whole else (plans[1], plans[0], plans[2])))
         yield []
         properties = Properties(sequent, samples)
+        yield from filter(None, [list(properties.of_accumulator())])
         sizes = list(islice(properties.of_numbers(), _POOL))
         yield from filter(None, [sizes and [*sizes, *(() if sequent.induction else sensitivities(sequent, samples))]])
         yield from apart(rank=1) if not sequent.induction else ()
@@ -277,7 +278,8 @@ class Finder:
             tried.append(step.with_premises([self._probed(case) for case in step.premises]))
             if tried[-1].status == "proved":
                 return tried[-1]
-        if tried and depth > 0 and not self._insisted and all(map(self._undecided, tried[0].premises)):
+        nested = any(part.op == "forall" for part in conjuncts(simplified(_premise(node.goal))))
+        if tried and depth > 0 and not self._insisted and (nested or all(map(self._undecided, tried[0].premises))):
             self._insisted = True
             step = tried[0].with_premises(
                 [c if c.status == "proved" else self._effort.probe(c, hard=True) for c in tried[0].premises]

@@ -29,7 +29,7 @@ from hoare2.logic.terms import (
     subterms,
 )
 from hoare2.search.lemmas.bounds import constants, least_bound
-from hoare2.search.lemmas.generalising import arguments, calls, domain_of
+from hoare2.search.lemmas.generalising import arguments, calls, domain_of, moving
 from hoare2.search.lemmas.samples import Samples
 from hoare2.search.lemmas.sequents import Conjecture, Sequent, closed, leaves
 from hoare2.search.polynomials import polynomial, real, scaled
@@ -56,6 +56,21 @@ class Properties:
 
     def of_operators(self) -> Iterator[Conjecture]:
         return self._tested(self._algebra)
+
+    def of_accumulator(self) -> Iterator[Conjecture]:
+        """For `f l start = e`: that `f l acc` is `e` joined with `acc`, and that the start adds nothing."""
+        sequent, claim = self._sequent, self._sequent.conclusion
+        for call, other in (claim.args, claim.args[::-1]) if claim.op == "=" and not sequent.induction else ():
+            for index, (start, role, _) in enumerate(arguments(call) if recursive_call(call) else ()):
+                if role == GATHERS and not start.free and start.sort.fits(other.sort):
+                    acc = self._variable("acc", domain_of(call, index))
+                    general = call.with_args((*call.args[: index + 1], acc, *call.args[index + 2 :]))
+                    guesses = (equal(general, joined) for joined in self._joins(other, acc))
+                    if guess := next((g for g in guesses if not self._samples.refute((), g)), None):
+                        unit = replaced(guess.args[1], {other: acc, acc: start})
+                        yield from [closed(sequent, (), equal(unit, acc), ())] * inductive(acc.sort)
+                        yield closed(sequent, (), guess, moving(guess))
+                        return
 
     def _tested(self, *kinds: Callable[[Term], Iterator[Guess]]) -> Iterator[Conjecture]:
         general = (self._general(call, deep) for call in self._found for deep in (False, True))
