@@ -35,6 +35,7 @@ from hoare2.logic.terms import (
     var,
 )
 from hoare2.logic.types import Type, distribution, graded, refine, same, simple
+from hoare2.search.couplings.buckets import remaining_buckets
 from hoare2.search.couplings.loops import Loop, Parameter
 from hoare2.search.couplings.programs import COMPARISONS, compares_noise
 from hoare2.search.couplings.shifts import distances, ghosts_of
@@ -92,11 +93,13 @@ def _measures(loop: Loop, thresholds: bool, domains: dict[Term, Type]) -> Iterat
     if thresholds:  # only a hit is paid for
         yield from (measure for measure, always in counters if not always)
         yield Measure(ONE, ONE)
+    buckets = [Measure(*found) for found in remaining_buckets(loop)]
     for p in (p for p in loop.parameters if p.role == DRIVES and p.variable.sort.head is LIST):
         if not p.equal and p.variable not in domains:
             yield from _distances(loop, p)
         yield Measure(as_real(loop.length(instances(p.variable)[0])), as_real(loop.length(p.values[0])))
     yield from (measure for measure, always in counters if always or not thresholds)
+    yield from buckets
     yield from [Measure(ONE, ONE)] * (not thresholds)
 
 

@@ -17,7 +17,7 @@ from hoare2.logic.binding import names
 from hoare2.logic.grades import BOTH, OTHERWAY, ZCDP, Grade
 from hoare2.logic.promises import parameters
 from hoare2.logic.terms import LEFT, RUNS, ZERO, Declaration, Term, primitive, spine, subterms
-from hoare2.logic.types import Type, distribution, graded, is_simple, same, simple
+from hoare2.logic.types import Type, distribution, graded, is_simple, same, shape, simple
 from hoare2.search.conversions import concentrated, grades_drawn
 from hoare2.search.couplings.budgets import loop_types
 from hoare2.search.couplings.loops import Loop
@@ -94,6 +94,7 @@ class Choices:
         if (inside := opened(node)).rule:
             yield [inside]
         type_ = type_of(goal.context, *(spine(draw)[0] for draw in draws))
+        type_ = type_ if type_ and shape(result_of(type_)).op == "M" else None
         if type_ and len(budget.leaders) == 1 and graded(result_of(type_))[0].turned().kind == budget.kind:
             yield from applied(node, [("Mirror", (name_of(spine(draws[0])[0]),))])
             return

@@ -26,6 +26,7 @@ from hoare2.search.lemmas.generalising import (
     loosened,
     related,
     stated,
+    with_settings_named,
 )
 from hoare2.search.lemmas.properties import Properties
 from hoare2.search.lemmas.samples import Samples, World, worlds
@@ -140,7 +141,7 @@ class Finder:
 
     def _plans(self, goal: Obligation) -> Iterator[list[Conjecture]]:
         """Sets of lemmas that might together give the goal, the likeliest first. An empty one ends the simple ones."""
-        sequent = sequent_of(goal)
+        sequent = with_settings_named(sequent_of(goal), lambda formula: self._effort.shows(goal.context, formula))
         samples, claim = self._samples(sequent), conjoin(*claims(sequent))
         if self._refuted([sequent]):
             return
@@ -164,7 +165,7 @@ class Finder:
             yield from chain(*(plans if whole else (plans[1], plans[0], plans[2])))
         yield []
         properties = Properties(sequent, samples)
-        yield from filter(None, [list(properties.of_accumulator())])
+        yield from filter(None, [list(properties.of_accumulator()), list(properties.of_views())])
         sizes = list(islice(properties.of_numbers(), _POOL))
         yield from filter(None, [sizes and [*sizes, *(() if sequent.induction else sensitivities(sequent, samples))]])
         yield from apart(rank=1) if not sequent.induction else ()

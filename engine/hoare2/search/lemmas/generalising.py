@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 
 from hoare2.logic.binding import avoiding, names, substitute
 from hoare2.logic.promises import parameters
 from hoare2.logic.sorts import BOOL, LIST, NAT, NUMBERS, Sort
-from hoare2.logic.terms import FALSE, TRUE, Term, conjoin, conjuncts, negate
+from hoare2.logic.terms import FALSE, TRUE, Term, conjoin, conjuncts, equal, negate
 from hoare2.search.lemmas.budgets import without_budget
 from hoare2.search.lemmas.samples import Samples
 from hoare2.search.lemmas.sequents import Conjecture, Sequent, closed, is_leaf, leaves
@@ -133,6 +133,21 @@ def loosened(sequent: Sequent, conclusion: Term) -> Term:
         return term.with_args((term.args[0], *given))
 
     return visit(conclusion)
+
+
+def with_settings_named(sequent: Sequent, shows: Callable[[Term], bool]) -> Sequent:
+    """What a recursion passes on may come from the data, as `length db` does. One variable stands for its equals."""
+    passed = [a for call in calls(sequent.conclusion) for a, role, _ in arguments(call) if role == STILL]
+    settings = [call for call in calls(*passed) if not inductive(call.sort) and moving(call)][:_MOST_SHARED]
+    new: dict[Term, Term] = {}
+    for call in (call for call in settings if all(x.side for x in call.free)):
+        alike = next((x for x, other in sequent.named if x.sort == call.sort and shows(equal(other, call))), None)
+        new[call] = alike or sequent.new_variable("n", call.sort, *new.values())
+        sequent = sequent if alike else sequent._replace(named=(*sequent.named, (new[call], call)))
+    if not new:
+        return sequent
+    inside = {argument: replaced(argument, new) for argument in passed}
+    return sequent._replace(conclusion=replaced(sequent.conclusion, inside))
 
 
 def domain_of(call: Term, index: int) -> Sort:

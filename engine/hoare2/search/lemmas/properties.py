@@ -72,6 +72,16 @@ class Properties:
                         yield closed(sequent, (), guess, moving(guess))
                         return
 
+    def of_views(self) -> Iterator[Conjecture]:
+        """Given `g a = g b`: that a call of the goal gives the same for `a` as for `g a`."""
+        sequent = self._sequent
+        for view in (h.args[0] for h in sequent.hypotheses if h.op == "=" and all(map(recursive_call, h.args))):
+            for x in (x for x in moving(view) if x.sort == view.sort):
+                for call in (call for call in calls(sequent.conclusion) if x in moving(call)):
+                    if not self._samples.refute((), guess := equal(call, replaced(call, {x: view}))):
+                        yield closed(sequent, (), guess, [x])._replace(instance=())
+                        break
+
     def _tested(self, *kinds: Callable[[Term], Iterator[Guess]]) -> Iterator[Conjecture]:
         general = (self._general(call, deep) for call in self._found for deep in (False, True))
         subjects, seen = list(dict.fromkeys(general))[:_MOST_SUBJECTS], set()
@@ -149,6 +159,8 @@ class Properties:
                 else:
                     yield (), at_most(_distance(a, c), _distance(u, w))
                     yield [at_most(u, w)], at_most(a, c)
+                    if start and (ends := self._range(b, subject)):
+                        yield [_between(ends, u)], _between(ends, a)
             for unit in _units(x.sort) if subject.sort == x.sort else ():
                 for joined in self._joins(replaced(subject, {x: unit}), x, plus=False):
                     yield (), equal(subject, joined)
@@ -190,10 +202,12 @@ class Properties:
             if any(
                 part.op in ("*", "/", "^") and all(arg.op != "lit" for arg in part.args[:1]) for part in subterms(body)
             ):
-                rows, among = list(self._samples.rows()), constants(subject)
-                low, high = (least_bound(side, ONE, rows, among) for side in (make("neg", (value,), REAL), value))
-                if low and high:
-                    yield (), conjoin(at_most(real(scaled(polynomial(low), -1)), value), at_most(value, high))
+                yield from (((), _between(ends, value)) for ends in [self._range(value, subject)] if ends)
+
+    def _range(self, value: Term, subject: Term) -> tuple[Term, Term] | None:
+        rows, among, value = list(self._samples.rows()), constants(subject, value), as_real(value)
+        low, high = (least_bound(side, ONE, rows, among) for side in (make("neg", (value,), REAL), value))
+        return (real(scaled(polynomial(low), -1)), high) if low and high else None
 
     def _joins(self, one: Term, other: Term, plus: bool = True) -> Iterator[Term]:
         sort = one.sort
@@ -259,6 +273,10 @@ def _units(sort: Sort) -> list[Term]:
     nullary = [con(constructor, sort) for constructor in sort.constructors if not constructor.fields]
     steps = [step for step in sort.constructors if step.fields_at(sort) == (sort,)]
     return nullary + [con(step, sort, unit) for step in steps for unit in nullary]
+
+
+def _between(ends: tuple[Term, Term], value: Term) -> Term:
+    return conjoin(at_most(ends[0], as_real(value)), at_most(as_real(value), ends[1]))
 
 
 def _comparable(one: Term, other: Term) -> tuple[Term, Term]:

@@ -23,13 +23,15 @@ class Sequent(NamedTuple):
     hypotheses: tuple[Term, ...]
     conclusion: Term
     induction: tuple[Term, ...] = ()
+    named: tuple[tuple[Term, Term], ...] = ()
+    """Bare variables, each with the term of the context that it stands for."""
 
     def mapped(self, mapping: dict[Term, Term]) -> Sequent:
         def each(formulas: Iterable[Term]) -> tuple[Term, ...]:
             return conjuncts(conjoin(*(simplified(replaced(formula, mapping)) for formula in formulas)))
 
         conclusion = simplified(replaced(self.conclusion, mapping))
-        return Sequent(self.context, each(self.hypotheses), conclusion, each(self.induction))
+        return Sequent(self.context, each(self.hypotheses), conclusion, each(self.induction), self.named)
 
     def new_variable(self, name: str, sort: Sort, *others: Term) -> Term:
         parts = subterms(self.conclusion, *self.hypotheses, *self.induction, *others)
@@ -156,5 +158,6 @@ def closed(sequent: Sequent, premises: Sequence[Term], conclusion: Term, general
         twin = any(y is not x and y.op == x.op and y.data[0] == x.data[0] for y in present)
         mapping[x] = var(fresh(f"{stem}{x.data.side}" if twin else stem, taken), x.sort)
         taken |= names(mapping[x])
-    known = all(x.op != "var" or x.data.side for x in chosen)
-    return Conjecture(forall(mapping.values(), replaced(body, mapping)), tuple(chosen) if known else ())
+    values = tuple(dict(sequent.named).get(x, x) for x in chosen)
+    known = all(x.op != "var" or x.data.side for x in values)
+    return Conjecture(forall(mapping.values(), replaced(body, mapping)), values if known else ())
