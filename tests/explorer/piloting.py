@@ -67,6 +67,8 @@ class User:
         """Until no work is left, and the screen shows its outcome."""
         while True:
             await self.pilot.pause(0)
+            if isinstance(self.app.screen, ProofScreen):
+                self.board._try_out()  # or it would start at some later tick
             await self.until(lambda: not any(s.driver.jobs for s in self.app.screen_stack if hasattr(s, "driver")))
             before = self.text
             await self.pilot.pause(0.06)
