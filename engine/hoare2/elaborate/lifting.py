@@ -13,7 +13,7 @@ from hoare2.logic.sorts import INT, arrow, ghost_of
 from hoare2.logic.terms import LEFT, Declaration, Term, app, arm, make, mentioned, var
 from hoare2.logic.types import simple
 from hoare2.syntax.diagnostics import InputError
-from hoare2.syntax.trees import Tree
+from hoare2.syntax.trees import Tree, binder
 
 
 def local_recursion(scope: Scope, tree: Tree, wanted: Shape) -> Build:
@@ -23,7 +23,7 @@ def local_recursion(scope: Scope, tree: Tree, wanted: Shape) -> Build:
     parent, shape, outer, checked = scope.own.declaration, Shape(), list(scope.locals.values()), scope.mode == CODE
     with scope.nested():
         own = scope.bind(name.data, Local(scope.reserve(name.data), shape))
-        value = scope.check(function, shape)
+        value = scope.check(_with_counters(function), shape)
         measure = [_measure(scope, written, shape) for written in measures]
         body = scope.check(rest, wanted)
 
@@ -50,6 +50,23 @@ def local_recursion(scope: Scope, tree: Tree, wanted: Shape) -> Build:
         return make("let", (defined, arm(x, body(side))), settled(wanted, tree.span), None, tree.span)
 
     return build
+
+
+def _with_counters(function: Tree) -> Tree:
+    """An untyped `k` with `k = 0` and `k - 1` in the body is a `nat`: as an `int` it could count past 0."""
+    parts = [function.args[-1]]
+    for part in parts:
+        parts += part.args
+
+    def pairs(*kinds: str) -> set[tuple[object, ...]]:
+        found = (part for part in parts if part.kind in kinds and part.data in (None, ("=",), ("<>",)))
+        return {tuple(arg.data for arg in part.args if arg.kind in ("name", "number")) for part in found}
+
+    def typed(k: Tree) -> Tree:
+        counts = k.kind == "name" and (k.data, 0) in pairs("compare") and (k.data, 1) in pairs("-")
+        return binder(k.span, [k], "equal", Tree("named", k.span, (), "nat")) if counts else k
+
+    return function._replace(args=(*map(typed, function.args[:-1]), parts[0])) if function.kind == "fun" else function
 
 
 def _measure(scope: Scope, tree: Tree, shape: Shape) -> Build:

@@ -42,7 +42,7 @@ def remaining_buckets(loop: Loop) -> Iterator[tuple[Term, Term]]:
     body = _with_helpers(substitute(loop.body, still))
     for table, weight in _weights(loop, body):
         one, two = loop.context.values(table, table)
-        x = var(fresh("x", names(body, *(p.variable for p in loop.parameters))), table.sort.args[0])
+        x = var(fresh("row", _all_names(body, *(p.variable for p in loop.parameters))), table.sort.args[0])
         if one is not two and not loop.effort.shows(loop.context, equal(loop.length(one), loop.length(two))):
             totals = (loop.prelude("sum", loop.prelude("map", fun(x, weight(x)), rows)) for rows in (one, two))
             yield make("abs", (minus(*totals),), REAL), ONE
@@ -54,6 +54,10 @@ def remaining_buckets(loop: Loop) -> Iterator[tuple[Term, Term]]:
             total = loop.prelude("sum", loop.prelude("map", fun(pair, moved), pairs))
             yield from ((total, TWO), (total, ONE))
         return
+
+
+def _all_names(*terms: Term) -> set[str]:
+    return {part.data.name for part in subterms(*terms) if part.op == "var"}
 
 
 def _with_helpers(body: Term) -> Term:
@@ -100,7 +104,7 @@ def _weight(loop: Loop, p: Parameter, bucket: Term, test: Term) -> Iterator[Weig
     if p.variable.sort.head is LIST and p.role == DRIVES and bucket.op == "var":
         yield lambda record: as_real(loop.prelude("count", fun(bucket, holds(record)), now))
         return
-    probe = var(fresh("x", names(test)), test.sort.args[0])
+    probe = var(fresh("row", _all_names(test)), test.sort.args[0])
     sides = next((t.args for t in subterms(holds(probe)) if t.op == "=" and names(t) & names(bucket)), ())
     for key, place in (sides, sides[::-1]) if sides and p.variable.sort.fits(INT) else ():
         if not names(key) & names(bucket) and probe.data not in place.free:

@@ -40,7 +40,7 @@ from hoare2.search.couplings.loops import Loop, Parameter
 from hoare2.search.couplings.programs import COMPARISONS, compares_noise
 from hoare2.search.couplings.shifts import distances, ghosts_of
 from hoare2.search.polynomials import inverse, polynomial, product, real, scaled
-from hoare2.search.recursions import DRIVES, GATHERS, STILL
+from hoare2.search.recursions import DRIVES, GATHERS, STILL, recursive_call
 from hoare2.search.simplifying import simplified
 from hoare2.search.synthesis import Synthesis, counted_as
 
@@ -60,7 +60,9 @@ def loop_types(loop: Loop, last: bool) -> Iterator[list[Type]]:
     outcome = loop.goal.left.args[0].sort.args[0] if loop.goal.left.op == "mlet" else inner.sort
     result = inner if loop.goal.left.op != "mlet" and not only_equality(inner) else same(outcome)
     yield from _winner(loop, budget, result)
-    thresholds = compares_noise(loop.body)
+    thresholds = len(budget.leaders) == 1 and compares_noise(loop.body)
+    if loop.context.ledger and any(map(recursive_call, subterms(*budget.indices.values()))):
+        budget, last = loop.context.ledger[0].budget, False  # a share of what is left would depend on the data
     for domains in _domains(loop, thresholds):
         for measure in _measures(loop, thresholds, domains):
             grades = [_share(budget, share, measure) for share in _SHARES[: 1 if last else None]]

@@ -26,6 +26,7 @@ from hoare2.search.couplings.programs import (
     callee,
     compares_noise,
     drawn_noise,
+    has_threshold,
     is_certain,
     is_plain,
     result_of,
@@ -83,7 +84,7 @@ class Choices:
             (before if any(grade.kind == ZCDP for grade in drawn) else after).extend(converted)
         directed = any(len(grade.leaders) == 1 for grade in drawn) or names_outcome(goal.left)
         if budget.kind is BOTH and (directed or compares_noise(goal.left)):
-            (before if directed or budget.delta is ZERO else after).append(("Ways", ()))
+            (before if directed or (budget.delta is ZERO and has_threshold(goal.left)) else after).append(("Ways", ()))
         elif names_outcome(goal.left) or compares_noise(goal.left):
             (before if names_outcome(goal.left) or _contest(goal.left) else after).append(("Pointwise", ()))
         return before, after

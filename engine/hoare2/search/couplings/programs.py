@@ -104,6 +104,16 @@ def compares_noise(program: Term) -> bool:
     return any(term.op in COMPARISONS and noisy & names(term) for term in subterms(*texts))
 
 
+def has_threshold(program: Term) -> bool:
+    """Whether one noisy value may be compared with another: in one test, or after it is passed on."""
+    texts = with_loops(program)
+    noisy, parts = drawn_noise(*texts), list(subterms(*texts))
+    passed = (t for t in parts if t.op == "app" and t.sort.head == "M" and not primitive(t))
+    carried = any(noisy & names(argument) for call in passed for argument in call.args[1:])
+    tests = [t for t in parts if t.op in COMPARISONS and noisy & names(t)]
+    return any(carried or len(noisy & names(test)) > 1 or len(noisy) > 1 for test in tests)
+
+
 class Use(NamedTuple):
     """A largest arithmetic term around a drawn value. It is `compared` with 0, or else passed or returned."""
 

@@ -31,7 +31,7 @@ from hoare2.logic.terms import (
     subterms,
 )
 from hoare2.logic.types import graded
-from hoare2.search.couplings.programs import Use, compares_noise, next_test, spelled_out, uses, with_loops
+from hoare2.search.couplings.programs import Use, has_threshold, next_test, spelled_out, uses, with_loops
 from hoare2.search.polynomials import Polynomial, inverse, polynomial, product, real, scaled, total, written
 
 _MOST_DISTANCES = 3
@@ -102,7 +102,7 @@ class Shifts:
                 break
         shown = any(not use.compared and not use.passed for use in own)
         exact = [shift for shift, use in zip(evening, own, strict=True) if not use.compared or not shown]
-        yield from (*exact, *apart) if shown or not compares_noise(self._goal.left) else (*apart, *exact)
+        yield from (*exact, *apart) if shown or not has_threshold(self._goal.left) else (*apart, *exact)
         always = shown and not any(t.op == "match" for t in subterms(self._rests[0])) and any(exact)
         yield from (self._nought,) if always else (self.free, self._nought)
 
