@@ -53,7 +53,7 @@ class Backtracking:
 
         with self._effort.share(_FOR_LEMMAS):
             finder = Finder(goal, self._effort)
-            return None if finder.false() else finder.proof(0, 1)
+            return None if finder.false() else finder.proof(0, 1, 2)
 
     def _subtyping(self, node: Derivation, goal: Subtyping) -> Iterator[Group]:
         yield [structural := first_applicable(node, subtyping_moves(goal))]

@@ -9,7 +9,7 @@ from itertools import combinations, combinations_with_replacement, permutations
 from hoare2.logic.declarations import value_of
 from hoare2.logic.grades import ONE, TWO
 from hoare2.logic.outcomes import times
-from hoare2.logic.sorts import NAT, NUMBERS, REAL
+from hoare2.logic.sorts import NUMBERS, REAL
 from hoare2.logic.strings import TEXT
 from hoare2.logic.terms import ZERO, Term, app, as_real, at_most, equal, make, minus, number, primitive, subterms
 from hoare2.search.lemmas.generalising import calls, claims, loosened, moving, stated
@@ -103,25 +103,32 @@ def sensitivities(sequent: Sequent, samples: Samples, rank: int = 0) -> Iterator
     yield from sums
     pairs = [pair for pair in combinations(numbers, 2) if _twins(*pair)][:8]
     budgets = [claim.args[1] for claim in claims(sequent) if claim.op == "<=" and not calls(claim.args[1])]
-    among = [*map(as_real, budgets), *constants(sequent.conclusion, *sequent.hypotheses)] if pairs else []
+    among = [*map(as_real, budgets), *constants(sequent.conclusion, *sequent.hypotheses)]
     distances = [call for call in calls(*sequent.hypotheses) if _is_distance(call)]
-    for alone in (n for n in numbers if n.sort != NAT and not any(n in pair for pair in pairs)) if pairs else ():
-        yield from filter(None, [stated(sequent, samples, at_most(ZERO, as_real(alone)), True)])
+    for alone in (as_real(n) for n in numbers if not any(n in pair for pair in pairs) and n not in distances):
+        of_both = [distance for distance in distances if set(leaves(distance)) <= set(leaves(alone))]
+        if alone.op != "real" and (pairs or of_both):
+            yield from filter(None, [stated(sequent, samples, at_most(ZERO, alone), True)])
+        yield from filter(None, (_in_proportion(sequent, samples, alone, d, among, rank) for d in of_both))
     whole = sequent
     for one, other in pairs:
         gap = loosened(sequent, make("abs", (minus(as_real(one), as_real(other)),), REAL))
-        guesses: list[tuple[Sequent, Term]] = []
         own = set(leaves(one, other))
         sequent = whole._replace(hypotheses=tuple(h for h in whole.hypotheses if _about(h, own)))
-        for distance in (d for d in distances if not _at_most_one(d, sequent.hypotheses)):
-            loose = sequent._replace(hypotheses=tuple(h for h in sequent.hypotheses if distance not in calls(h)))
-            if (k := least_bound(gap, distance, list(samples.rows(loose.hypotheses)), among, rank)) not in (None, ZERO):
-                guesses.append((loose, at_most(gap, times(k or ONE, as_real(distance)))))
+        far = (distance for distance in distances if not _at_most_one(distance, sequent.hypotheses))
+        guesses = list(filter(None, (_in_proportion(sequent, samples, gap, d, among, rank) for d in far)))
         if not guesses and (k := least_bound(gap, ONE, list(samples.rows(sequent.hypotheses)), among, rank)):
-            guesses.append((sequent, at_most(gap, k)))
-            if k is not ZERO:
-                guesses += [(sequent, at_most(*pair)) for pair in permutations(gap.args[0].args)]
-        yield from filter(None, (stated(about, samples, guess) for about, guess in guesses))
+            ordered = [at_most(*pair) for pair in permutations(gap.args[0].args)] * (k is not ZERO)
+            guesses += filter(None, (stated(sequent, samples, guess) for guess in (at_most(gap, k), *ordered)))
+        yield from guesses
+
+
+def _in_proportion(
+    sequent: Sequent, samples: Samples, value: Term, distance: Term, among: Sequence[Term], rank: int
+) -> Conjecture | None:
+    loose = sequent._replace(hypotheses=tuple(h for h in sequent.hypotheses if distance not in calls(h)))
+    k = least_bound(value, distance, list(samples.rows(loose.hypotheses)), among, rank)
+    return stated(loose, samples, at_most(value, times(k, as_real(distance)))) if k and k is not ZERO else None
 
 
 def _about(hypothesis: Term, own: set[Term]) -> bool:

@@ -39,7 +39,9 @@ def without_budget(formula: Term) -> Term:
     terms = total([_with_squares(low), scaled(_with_squares(high), -1)])
     factors = dict.fromkeys(factor for monomial in terms for factor, _ in monomial)
     shared = tuple((f, -least) for f in factors if (least := min(dict(monomial).get(f, 0) for monomial in terms)))
-    if not shared or len(terms) < 2:
+    if len(terms) == 1:
+        shared = tuple(factor for factor in shared if not _varies(factor[0]))
+    if not shared:
         return formula
     terms = product(terms, {shared: Fraction(1)})
     weights = [w for monomial, w in terms.items() if any(_varies(f) for f, _ in monomial)] or [Fraction(1)]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from itertools import chain, count, islice
+from itertools import chain, count, islice, zip_longest
 from typing import Generic, TypeVar
 
 from hoare2.kernel.derivation import Derivation
@@ -165,7 +165,9 @@ class Finder:
             yield from chain(*(plans if whole else (plans[1], plans[0], plans[2])))
         yield []
         properties = Properties(sequent, samples)
-        yield from filter(None, [list(properties.of_accumulator()), list(properties.of_views())])
+        yield from filter(
+            None, [list(properties.of_accumulator()), list(properties.of_views()), list(properties.of_records())]
+        )
         sizes = list(islice(properties.of_numbers(), _POOL))
         yield from filter(None, [sizes and [*sizes, *(() if sequent.induction else sensitivities(sequent, samples))]])
         yield from apart(rank=1) if not sequent.induction else ()
@@ -239,7 +241,11 @@ class Finder:
             current = fact.formula if fact.reason == FOUND else current if fact.reason == "`instantiate`" else None
             if fact.name in used:
                 needed.add(current)
-        return [lemma for lemma in lemmas if needed & set(conjuncts(lemma.formula))]
+        kept: list[Conjecture] = []
+        for lemma, after in reversed(list(zip_longest(lemmas, lemmas[1:]))):
+            if needed & set(conjuncts(lemma.formula)) or (lemma.helps and after in kept):
+                kept.insert(0, lemma)
+        return kept
 
     def _lemma(self, node: Derivation, depth: int) -> Derivation | None:
         assert isinstance(node.goal, Obligation)

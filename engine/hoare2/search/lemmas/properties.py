@@ -34,7 +34,7 @@ from hoare2.search.lemmas.samples import Samples
 from hoare2.search.lemmas.sequents import Conjecture, Sequent, closed, leaves
 from hoare2.search.polynomials import polynomial, real, scaled
 from hoare2.search.recursions import DRIVES, GATHERS, STILL, inductive, recursive_call
-from hoare2.search.simplifying import replaced, simplified
+from hoare2.search.simplifying import closed_parts, replaced, simplified
 
 Guess = tuple[Sequence[Term], Term]
 _MOST_SUBJECTS = 8
@@ -67,10 +67,15 @@ class Properties:
                     general = call.with_args((*call.args[: index + 1], acc, *call.args[index + 2 :]))
                     guesses = (equal(general, joined) for joined in self._joins(other, acc))
                     if guess := next((g for g in guesses if not self._samples.refute((), g)), None):
-                        unit = replaced(guess.args[1], {other: acc, acc: start})
-                        yield from [closed(sequent, (), equal(unit, acc), ())] * inductive(acc.sort)
+                        yield from self._monoid(guess.args[1], other, acc, start) if inductive(acc.sort) else ()
                         yield closed(sequent, (), guess, moving(guess))
                         return
+
+    def _monoid(self, joined: Term, other: Term, acc: Term, start: Term) -> Iterator[Conjecture]:
+        join, (b, c) = joined.args[0], (self._variable(name, acc.sort) for name in "bc")
+        yield closed(self._sequent, (), equal(replaced(joined, {other: acc, acc: start}), acc), ())
+        regrouped = equal(app(join, app(join, acc, b), c), app(join, acc, app(join, b, c)))
+        yield closed(self._sequent, (), regrouped, ())._replace(helps=True)
 
     def of_views(self) -> Iterator[Conjecture]:
         """Given `g a = g b`: that a call of the goal gives the same for `a` as for `g a`."""
@@ -189,23 +194,36 @@ class Properties:
                         yield (), at_most(value, times(k, as_real(unit)))
 
     def _elements(self, subject: Term) -> Iterator[Guess]:
-        """Bounds on what a function that is passed gives, where products make those hard to see."""
-        for function in (
-            f for f in subject.args[1:] if f.sort.head == "->" and f.sort.args[1] == REAL and f.op != "var"
-        ):
-            value = app(function, self._variable("x", function.sort.args[0]))
-            body = (
-                simplified(app(value_of(function.data) or function, value.args[1]))
-                if function.op == "global"
-                else value
-            )
-            if any(
-                part.op in ("*", "/", "^") and all(arg.op != "lit" for arg in part.args[:1]) for part in subterms(body)
-            ):
-                yield from (((), _between(ends, value)) for ends in [self._range(value, subject)] if ends)
+        """Bounds on what a function that is passed gives, where products or recursions make those hard to see."""
+        for function in subject.args[1:]:
+            if function.sort.head == "->" and function.sort.args[1] in NUMBERS and function.op != "var":
+                x = self._variable("x", function.sort.args[0])
+                body = simplified(app((function.op == "global" and value_of(function.data)) or function, x))
+                if any(part.op in ("*", "/", "^") and part.args[0].op != "lit" for part in subterms(body)):
+                    yield from (((), _between(ends, app(function, x))) for ends in [self._range(body, subject)] if ends)
 
-    def _range(self, value: Term, subject: Term) -> tuple[Term, Term] | None:
-        rows, among, value = list(self._samples.rows()), constants(subject, value), as_real(value)
+    def of_records(self) -> Iterator[Conjecture]:
+        """Bounds on a recursion that is run for each record, such as the number of buckets that hold it."""
+        sequent = self._sequent
+        for function in dict.fromkeys(part for part in closed_parts(sequent.conclusion) if part.op == "fun"):
+            body = simplified(app(function, self._variable("x", function.sort.args[0])))
+            for call in (call for call in calls(body) if call.sort in NUMBERS):
+                premises = [h for h in sequent.hypotheses if set(moving(h)) <= set(moving(call)) and calls(h)]
+                if premises and (ends := self._range(call, call, premises)):
+                    yield from self._when_absent(call, premises)
+                    yield closed(sequent, premises, _between(ends, call), moving(call))
+
+    def _when_absent(self, call: Term, premises: Sequence[Term]) -> Iterator[Conjecture]:
+        """That the call is 0 unless one of its keys is in the list, by a test of membership that the premises use."""
+        tests = dict.fromkeys(test.args[0] for test in self._reached(*premises) if test.sort == BOOL)
+        for test, key, items in product(tests, closed_parts(*call.args[1:]), moving(call)):
+            if test.sort == arrow(key.sort, arrow(items.sort, BOOL)) and key.free:
+                absent, nought = [negate(app(test, key, items))], equal(call, number(0, call.sort))
+                if not self._samples.refute(absent, nought):
+                    yield closed(self._sequent, absent, nought, [items])._replace(helps=True)
+
+    def _range(self, value: Term, subject: Term, premises: Sequence[Term] = ()) -> tuple[Term, Term] | None:
+        rows, among, value = list(self._samples.rows(premises)), constants(subject, value), as_real(value)
         low, high = (least_bound(side, ONE, rows, among) for side in (make("neg", (value,), REAL), value))
         return (real(scaled(polynomial(low), -1)), high) if low and high else None
 

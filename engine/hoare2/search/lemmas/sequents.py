@@ -44,6 +44,8 @@ class Conjecture(NamedTuple):
 
     formula: Term
     instance: tuple[Term, ...] = ()
+    helps: bool = False
+    """Whether it is there for the proof of the next one, so that it stays if that does."""
 
 
 def is_leaf(term: Term) -> bool:
