@@ -8,7 +8,7 @@ from contextlib import suppress
 from hoare2.kernel.derivation import Derivation, Path
 from hoare2.kernel.goals import Obligation, Subtyping, Typing
 from hoare2.logic.terms import TRUE
-from hoare2.search.couplings.choices import Choices, Group, applied
+from hoare2.search.couplings.choices import Choices, Group, applied, exchanges
 from hoare2.search.effort import Effort, Spent
 from hoare2.search.recursions import needs_induction
 from hoare2.search.strategy import Together, first_applicable, logic_may_help, subtyping_moves, ventures
@@ -23,10 +23,10 @@ class Backtracking:
 
     def proof(self, node: Derivation) -> Derivation | None:
         with suppress(Spent):
-            return self._prove(Derivation(node.goal), True, False)
+            return self._prove(Derivation(node.goal), True, 0)
         return None
 
-    def _prove(self, node: Derivation, whole: bool, swapped: bool) -> Derivation | None:
+    def _prove(self, node: Derivation, whole: bool, swapped: int) -> Derivation | None:
         goal = node.goal
         key = (*goal[1:5], goal.context.facts, goal.context.unfolding, whole)
         if key in self._failed:
@@ -59,7 +59,7 @@ class Backtracking:
         yield [structural := first_applicable(node, subtyping_moves(goal))]
         yield from applied(node, [("Fun-Sub", ())] * logic_may_help(goal, structural.rule))
 
-    def _typing(self, node: Derivation, goal: Typing, whole: bool, swapped: bool) -> Iterator[Group]:
+    def _typing(self, node: Derivation, goal: Typing, whole: bool, swapped: int) -> Iterator[Group]:
         yield from applied(node, ventures(goal, self._together))
         if goal.label in ("then", "else") and goal.context.ledger and goal.context.ledger[-1].case is not TRUE:
             yield from applied(node, [("Absurd", ())])  # the case of the shift may have decided the branch
@@ -79,7 +79,7 @@ class Backtracking:
         for path, leaf in leaves:
             fresh = step.rule in ("Abs", "Ways", "LetRecSN", "Refine")
             fresh = fresh and not (isinstance(leaf.goal, Typing) and _retyping(leaf.goal))
-            if (found := self._prove(leaf, fresh, step.arguments == ("swap",) and _exchanged(step))) is None:
+            if (found := self._prove(leaf, fresh, exchanges(step))) is None:
                 return None
             step = step.replace(path, found)
         return step
@@ -92,7 +92,3 @@ def _is_body(step: Derivation, path: Path) -> bool:
 def _retyping(goal: Typing) -> bool:
     """In a loop's body the direction and the outcome are those that its call chose."""
     return bool(goal.context.recursion and goal.context.recursion.name.op == "var")
-
-
-def _exchanged(step: Derivation) -> bool:
-    return isinstance(step.goal, Typing) and step.goal.left.args[1].args[1].op == "mlet"

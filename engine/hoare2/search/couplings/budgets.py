@@ -67,6 +67,7 @@ def loop_types(loop: Loop, last: bool) -> Iterator[list[Type]]:
         for measure in _measures(loop, thresholds, domains):
             grades = [_share(budget, share, measure) for share in _SHARES[: 1 if last else None]]
             grades += [Grade(times(rate, measure.term), ZERO, budget.kind) for rate in _rates(loop, budget)[: not last]]
+            grades += [_after_a_part(loop, budget, measure)] if thresholds and loop.context.ledger else []
             for extra in _carried(loop, budget):
                 types = (distribution(grade._replace(amount=added(grade.amount, extra)), result) for grade in grades)
                 yield [loop.typed(type_, domains) for type_ in types]
@@ -79,11 +80,18 @@ def _share(budget: Grade, share: Fraction, measure: Measure) -> Grade:
     return budget.mapped(lambda index: times(real(product(polynomial(index), each)), measure.term))
 
 
+def _after_a_part(loop: Loop, left: Grade, measure: Measure) -> Grade:
+    """Each round has an equal share of the whole budget, and the caller has begun the one at hand."""
+    whole = loop.context.ledger[0].budget._replace(kind=left.kind)
+    rounds = _share(whole, Fraction(1), measure._replace(term=make("max", (ONE, measure.term), REAL)))
+    return rounds.plus(left).less(whole)
+
+
 def _domains(loop: Loop, thresholds: bool) -> Iterator[dict[Term, Type]]:
     """Queries that are computed have no type to say how far each moves."""
     for p in loop.parameters:
         numbers = p.variable.sort.head is LIST and p.variable.sort.args[0] in NUMBERS
-        if numbers and not p.equal and p.role == DRIVES and p.code[0].op != "var":
+        if numbers and not p.equal and p.role == DRIVES and not loop.has_element_type(p):
             near = [{p.variable: loop.near(p, distance)} for distance in distances(loop.goal)]
             yield from [*near, {}] if thresholds else [{}, *near[:1]]
             return
@@ -207,11 +215,11 @@ def _winner(loop: Loop, budget: Grade, result: Type) -> Iterator[list[Type]]:
 
     def kept(index: Term, best: Term, d: Term, sign: int) -> Term:
         (won, also), (low, high) = (_sides(term)[::order] for term in (index, best))
-        rise = minus(*(high, low)[::sign])
+        rise = minus(*map(as_real, (high, low)[::sign]))
         return conjoin(at_most(rise, d), implies(equal(won, v), conjoin(equal(also, v), equal(rise, d))))
 
     indices = [p.variable for p in steps if p not in places and p.role == GATHERS]
-    bests = [p.variable for p in loop.parameters if p.variable.sort == REAL and p.role == GATHERS]
+    bests = [p.variable for p in loop.parameters if p.variable.sort in (REAL, INT) and p.role == GATHERS]
     for d, sign in ((d, sign) for d in distances(loop.goal)[:2] for sign in (1, -1)):
         if indices and bests:
             known = conjoin(*(below(x, i) for x in instances(indices[0])), kept(indices[0], bests[0], d, sign))

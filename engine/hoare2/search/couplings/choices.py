@@ -29,6 +29,7 @@ from hoare2.search.couplings.programs import (
     has_threshold,
     is_certain,
     is_plain,
+    only_where,
     result_of,
     uses,
     with_loops,
@@ -39,6 +40,7 @@ from hoare2.search.helpers import opened, reduction
 from hoare2.search.strategy import Move, Together, default_arguments, first_applicable, typing_moves
 
 _AT_A_DRAW = ("BindM", "App", "Var", "ABindLeft", "ABindRight", "Absurd", "Pure", "Sub", "Retype", None)
+_SWAPS = ("ARedLeft", "ARedRight")
 Group = list[Derivation]
 """Alternatives of which only the first whose cheap premises hold is worth pursuing."""
 
@@ -53,8 +55,8 @@ class Choices:
     def __init__(self, effort: Effort, together: Together) -> None:
         self._effort, self._together = effort, together
 
-    def __call__(self, node: Derivation, whole: bool, swapped: bool) -> Iterator[Group]:
-        """`whole`: nothing has been done yet with this type. `swapped`: the last step exchanged two draws."""
+    def __call__(self, node: Derivation, whole: bool, swapped: int) -> Iterator[Group]:
+        """`whole`: nothing has been done yet with this type. `swapped`: see `exchanges`."""
         goal = node.goal
         assert isinstance(goal, Typing)
         if sides := [side for side in RUNS if reduces(goal, side, "sum")]:
@@ -89,7 +91,7 @@ class Choices:
             (before if names_outcome(goal.left) or _contest(goal.left) else after).append(("Pointwise", ()))
         return before, after
 
-    def _at_a_draw(self, node: Derivation, goal: Typing, usual: Derivation, swapped: bool) -> Iterator[Group]:
+    def _at_a_draw(self, node: Derivation, goal: Typing, usual: Derivation, swapped: int) -> Iterator[Group]:
         budget, programs = graded(goal.type)[0], (goal.left, goal.right)
         draws = [as_bind(program).args[0] for program in programs]
         if (inside := opened(node)).rule:
@@ -119,8 +121,10 @@ class Choices:
             yield from applied(
                 node, ((rule, bound) for bound in tails(goal, side)) if noise(goal, side) and not plans else ()
             )
-        if not swapped and noise(goal, LEFT) and _may_swap(goal):
-            yield from applied(node, [("ARed" if goal.left is goal.right else "ARedLeft", ("swap",))])
+        if goal.left is not goal.right:
+            yield from applied(node, [(rule, ("swap",)) for rule in _SWAPS[swapped:] if _two_draws(goal, rule)])
+        elif not swapped and noise(goal, LEFT) and _may_swap(goal.left):
+            yield from applied(node, [("ARed", ("swap",))])
 
     def _for_free(self, node: Derivation, goal: Typing, draws: list[Term]) -> Iterator[Group]:
         """A draw that is the same in both runs, or whose value is not used, costs nothing."""
@@ -166,13 +170,25 @@ def _used(program: Term) -> bool:
     return bool(pattern.free & rest.free)
 
 
-def _may_swap(goal: Typing) -> bool:
-    """The order of two draws matters where the runs' programs differ, or one draw's shift can make up for the other."""
-    if goal.left.op != "mlet" or (second := goal.left.args[1].args[1]).op != "mlet":
+def _two_draws(goal: Typing, rule: str) -> bool:
+    program = goal.right if rule == "ARedRight" else goal.left
+    return program.op == "mlet" and program.args[1].args[1].op == "mlet"
+
+
+def exchanges(step: Derivation) -> int:
+    """How many of the runs, the first run first, are not to exchange two draws again after this step."""
+    if step.arguments != ("swap",) or not isinstance(step.goal, Typing) or not _two_draws(step.goal, step.rule or ""):
+        return 0
+    return 1 if step.rule == _SWAPS[0] else 2
+
+
+def _may_swap(program: Term) -> bool:
+    """The order of two draws matters where one's shift can make up for the other, or depend on a later branch."""
+    if program.op != "mlet" or (second := program.args[1].args[1]).op != "mlet":
         return False
-    first, (other, rest) = goal.left.args[1].args[0].at(None), second.args[1].args
+    first, (other, rest) = program.args[1].args[0].at(None), second.args[1].args
     linked = (use for use in uses(first, rest) if names(other) & names(use.term))
-    return goal.left is not goal.right or any(use.compared or use.term.op in ("+", "-") for use in linked)
+    return any(use.compared or use.term.op in ("+", "-") for use in linked) or any(only_where(first, rest))
 
 
 def _sinks(program: Term) -> bool:

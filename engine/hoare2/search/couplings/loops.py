@@ -27,7 +27,7 @@ from hoare2.logic.terms import (
     subterms,
     var,
 )
-from hoare2.logic.types import EQUAL, GHOST, RELATED, Type, list_type, meaning, pi, refine, shape, simple
+from hoare2.logic.types import EQUAL, GHOST, RELATED, Type, is_simple, list_type, meaning, pi, refine, shape, simple
 from hoare2.search.couplings.programs import spelled_out
 from hoare2.search.effort import Effort
 from hoare2.search.recursions import DRIVES, STILL, roles
@@ -124,6 +124,11 @@ class Loop:
             apart = minus(*map(as_real, reversed(parameter.values)))
             return refine(x, simple(x.sort), equal(minus(as_real(two), as_real(one)), apart))
         return refine(x, simple(x.sort), kept) if (kept := self._kept(parameter)) is not TRUE else simple(x.sort)
+
+    def has_element_type(self, parameter: Parameter) -> bool:
+        """Whether the argument's type says how its elements are related."""
+        known = self._type(parameter)
+        return bool(known and shape(known).op == "list" and not is_simple(known))
 
     def _kept(self, parameter: Parameter) -> Term:
         """What the context says of a list by a predicate of one list, which may hold of its tails too."""

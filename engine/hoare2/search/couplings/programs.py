@@ -21,6 +21,7 @@ from hoare2.logic.terms import (
     field,
     make,
     mentioned,
+    negate,
     primitive,
     spine,
     subterms,
@@ -146,3 +147,12 @@ def next_test(x: Term, rest: Term) -> Term | None:
     tests = (term.args[0] for term in subterms(spelled_out(rest)) if term.op == "match" and term.args[0].sort == BOOL)
     comparisons = (term for term in subterms(spelled_out(rest)) if term.op in COMPARISONS)
     return next((test for test in (*tests, *comparisons) if x.data in test.free), None)
+
+
+def only_where(x: Term, rest: Term) -> Iterator[Term]:
+    """Conditions on other values, of which one branch uses the value and the other does not."""
+    for block in subterms(spelled_out(rest)):
+        if block.op == "match" and block.args[0].sort == BOOL and x.data not in block.args[0].free:
+            using = [case for case in block.args[1:] if x.data in case.free]
+            if len(using) == 1:
+                yield block.args[0] if using[0].args[0].data is True else negate(block.args[0])

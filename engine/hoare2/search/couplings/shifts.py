@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import islice
 
 from hoare2.kernel.arms import align
 from hoare2.kernel.couplings import Noise, noise
@@ -31,7 +32,7 @@ from hoare2.logic.terms import (
     subterms,
 )
 from hoare2.logic.types import graded
-from hoare2.search.couplings.programs import Use, has_threshold, next_test, spelled_out, uses, with_loops
+from hoare2.search.couplings.programs import Use, has_threshold, next_test, only_where, spelled_out, uses, with_loops
 from hoare2.search.polynomials import Polynomial, inverse, polynomial, product, real, scaled, total, written
 
 _MOST_DISTANCES = 3
@@ -103,6 +104,8 @@ class Shifts:
         shown = any(not use.compared and not use.passed for use in own)
         exact = [shift for shift, use in zip(evening, own, strict=True) if not use.compared or not shown]
         yield from (*exact, *apart) if shown or not has_threshold(self._goal.left) else (*apart, *exact)
+        for test in islice(filter(self._known, only_where(self._x, self._rests[0])), 1):
+            yield from (shift and if_(project(test, LEFT), shift, self.free) for shift in exact[:1])
         always = shown and not any(t.op == "match" for t in subterms(self._rests[0])) and any(exact)
         yield from (self._nought,) if always else (self.free, self._nought)
 
@@ -131,6 +134,8 @@ class Shifts:
         inner = graded(self._goal.type)[1]
         ghosts = [x for x in ghosts_of(self._goal) if x.data.name in names(inner) and x.sort in (NAT, INT)]
         returned = [part.args[0] for part in subterms(spelled_out(self._rests[0])) if part.op == "munit"]
+        calls = (part for part in subterms(self._rests[0]) if part.op == "app" and part.sort.head == "M")
+        returned += [argument for call in calls if not primitive(call) for argument in call.args[1:]]
         values = [t for t in _leaves(returned) if t.op == "lit" and t.sort in (NAT, INT)]
         values = sorted(set(values), key=lambda value: value.data)
         turn = len(self._context.ledger)
