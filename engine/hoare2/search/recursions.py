@@ -8,7 +8,7 @@ from hoare2.kernel.goals import Obligation
 from hoare2.logic.binding import project
 from hoare2.logic.promises import parameters
 from hoare2.logic.sorts import BOOL, ERASED, NAT, Sort
-from hoare2.logic.terms import BARE, Declaration, Term, spine, subterms
+from hoare2.logic.terms import BARE, Declaration, Term, conjuncts, spine, subterms
 
 STILL, DRIVES, GATHERS = "still", "drives", "gathers"
 """A parameter is passed on as it is; or the recursion takes it apart or counts it; or it is an accumulator."""
@@ -76,5 +76,7 @@ def inductive(sort: Sort) -> bool:
 
 def needs_induction(goal: Obligation) -> bool:
     """Whether an induction could help."""
+    if any(part.op == "holds" and part.args[0].sort.holds("M") for part in conjuncts(goal.formula)):
+        return False  # the logic knows nothing of how a lifting composes
     terms = list(subterms(goal.formula, *(fact.formula for fact in goal.context.facts)))
     return any(term.op == "global" and reaches_recursion(term.data.declaration) for term in terms)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
 
 from hoare2.encoding.problem import Problem
 from hoare2.encoding.queries import (
@@ -11,6 +12,7 @@ from hoare2.encoding.queries import (
     costly_queries,
     matched_queries,
     quantified_query,
+    query,
     split_queries,
 )
 from hoare2.encoding.sequents import Source
@@ -53,7 +55,11 @@ class Portfolio:
             if not self._wanted(_QUICK_SHARE):
                 break
             self._try_together(group)
-        self._try_quickly(cheap_queries(self._problem))
+        queries = cheap_queries(self._problem)
+        self._try_quickly(islice(queries, 1))
+        if self._answer.result == "unknown":  # products inside the definitions may be all that is in the way
+            self._try_quickly(query(self._problem.theory(depth)) for depth in (0,))
+        self._try_quickly(queries)
 
     def try_quantifiers(self) -> None:
         """Matching, then one glance: a solver given quantifiers seldom stops by itself where there is no proof."""

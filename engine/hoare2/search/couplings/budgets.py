@@ -37,7 +37,7 @@ from hoare2.logic.terms import (
 from hoare2.logic.types import Type, distribution, graded, refine, same, simple
 from hoare2.search.couplings.buckets import remaining_buckets
 from hoare2.search.couplings.loops import Loop, Parameter
-from hoare2.search.couplings.programs import COMPARISONS, compares_noise
+from hoare2.search.couplings.programs import COMPARISONS, compares_noise, drawn_noise, winning_signs
 from hoare2.search.couplings.shifts import distances, ghosts_of
 from hoare2.search.polynomials import inverse, polynomial, product, real, scaled
 from hoare2.search.recursions import DRIVES, GATHERS, STILL, recursive_call
@@ -59,15 +59,16 @@ def loop_types(loop: Loop, last: bool) -> Iterator[list[Type]]:
     budget, inner = graded(loop.goal.type)
     outcome = loop.goal.left.args[0].sort.args[0] if loop.goal.left.op == "mlet" else inner.sort
     result = inner if loop.goal.left.op != "mlet" and not only_equality(inner) else same(outcome)
-    yield from _winner(loop, budget, result)
     thresholds = len(budget.leaders) == 1 and compares_noise(loop.body)
     if loop.context.ledger and any(map(recursive_call, subterms(*budget.indices.values()))):
         budget, last = loop.context.ledger[0].budget, False  # a share of what is left would depend on the data
+    yield from _winner(loop, budget, result)
     for domains in _domains(loop, thresholds):
         for measure in _measures(loop, thresholds, domains):
+            if thresholds and loop.context.ledger and len(drawn_noise(loop.body)) > 1 and measure.term is not ONE:
+                yield [loop.typed(distribution(_after_a_part(loop, budget, measure), result), domains)]
             grades = [_share(budget, share, measure) for share in _SHARES[: 1 if last else None]]
             grades += [Grade(times(rate, measure.term), ZERO, budget.kind) for rate in _rates(loop, budget)[: not last]]
-            grades += [_after_a_part(loop, budget, measure)] if thresholds and loop.context.ledger else []
             for extra in _carried(loop, budget):
                 types = (distribution(grade._replace(amount=added(grade.amount, extra)), result) for grade in grades)
                 yield [loop.typed(type_, domains) for type_ in types]
@@ -107,7 +108,9 @@ def _measures(loop: Loop, thresholds: bool, domains: dict[Term, Type]) -> Iterat
     for p in (p for p in loop.parameters if p.role == DRIVES and p.variable.sort.head is LIST):
         if not p.equal and p.variable not in domains:
             yield from _distances(loop, p)
-        yield Measure(as_real(loop.length(instances(p.variable)[0])), as_real(loop.length(p.values[0])))
+        length = loop.length(p.values[0])
+        for start in dict.fromkeys((_bounds(loop).get(length, length), length)):
+            yield Measure(as_real(loop.length(instances(p.variable)[0])), as_real(start))
     yield from (measure for measure, always in counters if always or not thresholds)
     yield from buckets
     yield from [Measure(ONE, ONE)] * (not thresholds)
@@ -144,10 +147,14 @@ def _at_least_0(term: Term) -> Term:
     return as_real(term) if term.sort == NAT else make("max", (ZERO, as_real(term)), REAL)
 
 
+def _bounds(loop: Loop) -> dict[Term, Term]:
+    facts = [part for fact in loop.context.facts for part in conjuncts(simplified(fact.formula))]
+    return {part.args[0]: part.args[1] for part in facts if part.op == "<="}
+
+
 def _distances(loop: Loop, p: Parameter) -> Iterator[Measure]:
     """`dist` or `hamming`, where a fact bounds it; or else the first that fits, in case a lemma can."""
-    facts = [part for fact in loop.context.facts for part in conjuncts(simplified(fact.formula))]
-    bounds = {part.args[0]: part.args[1] for part in facts if part.op == "<="}
+    bounds = _bounds(loop)
     known = [name for name in ("dist", "hamming") if name == "hamming" or p.variable.sort.args[0] == REAL]
     bounded = [name for name in known if loop.prelude(name, *p.values) in bounds]
     for name in bounded or known[:1] * (p.code[0].op != "var"):
@@ -220,7 +227,7 @@ def _winner(loop: Loop, budget: Grade, result: Type) -> Iterator[list[Type]]:
 
     indices = [p.variable for p in steps if p not in places and p.role == GATHERS]
     bests = [p.variable for p in loop.parameters if p.variable.sort in (REAL, INT) and p.role == GATHERS]
-    for d, sign in ((d, sign) for d in distances(loop.goal)[:2] for sign in (1, -1)):
+    for d, sign in ((d, sign) for d in distances(loop.goal)[:2] for sign in winning_signs(loop.body)):
         if indices and bests:
             known = conjoin(*(below(x, i) for x in instances(indices[0])), kept(indices[0], bests[0], d, sign))
             domains = {x: simple(x.sort) for x in (indices[0], bests[0])}

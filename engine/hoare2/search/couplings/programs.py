@@ -156,3 +156,15 @@ def only_where(x: Term, rest: Term) -> Iterator[Term]:
             using = [case for case in block.args[1:] if x.data in case.free]
             if len(using) == 1:
                 yield block.args[0] if using[0].args[0].data is True else negate(block.args[0])
+
+
+def winning_signs(program: Term) -> tuple[int, ...]:
+    """1 if a loop keeps a noisy value that is larger than another, -1 if one that is smaller; both if it is unclear."""
+    for text in reversed(with_loops(program)):
+        noisy = drawn_noise(text)
+        for block in (t for t in subterms(text) if t.op == "match" and t.args[0].op in COMPARISONS):
+            test, kept = block.args[0], [case for case in block.args[1:] if noisy & names(case)]
+            sides = [bool(noisy & names(side)) for side in test.args]
+            if len(kept) == 1 and sides[0] != sides[1]:
+                return (1 if ((test.op[0] == ">") == sides[0]) == kept[0].args[0].data else -1,)
+    return 1, -1

@@ -32,7 +32,16 @@ from hoare2.logic.terms import (
     subterms,
 )
 from hoare2.logic.types import graded
-from hoare2.search.couplings.programs import Use, has_threshold, next_test, only_where, spelled_out, uses, with_loops
+from hoare2.search.couplings.programs import (
+    Use,
+    has_threshold,
+    next_test,
+    only_where,
+    spelled_out,
+    uses,
+    winning_signs,
+    with_loops,
+)
 from hoare2.search.polynomials import Polynomial, inverse, polynomial, product, real, scaled, total, written
 
 _MOST_DISTANCES = 3
@@ -93,7 +102,8 @@ class Shifts:
         later = [pair for pair in self._uses if pair[0].passed or (pair[0].compared and not self._known(pair[0].term))]
         apart = [self._moving(pair, scaled(d, sign), True) for sign in (1, -1) for d in reach for pair in later[:1]]
         for wins in self._outcomes():
-            winning = (self._moving(self._uses[0], scaled(d, sign), True) for sign in (1, -1) for d in reach[:1])
+            signs = winning_signs(self._goal.left)
+            winning = (self._moving(self._uses[0], scaled(d, sign), True) for sign in signs for d in reach[:1])
             yield from (shift and if_(wins, shift, self.free) for shift in winning)
         test = next_test(self._x, self._rests[self._lead - 1])
         if test and self._known(test) and len(self._leaders) == 1:

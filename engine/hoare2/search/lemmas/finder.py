@@ -153,6 +153,8 @@ class Finder:
         def apart(rank: int = 0) -> Iterator[list[Conjecture]]:
             yield from filter(None, [list(sensitivities(sequent, samples, rank))])
 
+        properties = Properties(sequent, samples)
+        yield from filter(None, [list(properties.of_mapped())])
         if goal.label == "statement" and (cases := witnessed(sequent)):
             for loose in (True, False):
                 found = [
@@ -164,7 +166,6 @@ class Finder:
             plans = [direct(loose=True, few=None), apart(), direct(loose=False, few=None)]
             yield from chain(*(plans if whole else (plans[1], plans[0], plans[2])))
         yield []
-        properties = Properties(sequent, samples)
         yield from filter(
             None, [list(properties.of_accumulator()), list(properties.of_views()), list(properties.of_records())]
         )

@@ -19,6 +19,7 @@ from hoare2.logic.terms import (
     at_most,
     con,
     conjoin,
+    conjuncts,
     equal,
     field,
     make,
@@ -28,8 +29,9 @@ from hoare2.logic.terms import (
     primitive,
     subterms,
 )
+from hoare2.logic.types import meaning
 from hoare2.search.lemmas.bounds import constants, least_bound
-from hoare2.search.lemmas.generalising import arguments, calls, domain_of, moving
+from hoare2.search.lemmas.generalising import arguments, calls, domain_of, moving, stated
 from hoare2.search.lemmas.samples import Samples
 from hoare2.search.lemmas.sequents import Conjecture, Sequent, closed, leaves
 from hoare2.search.polynomials import polynomial, real, scaled
@@ -86,6 +88,20 @@ class Properties:
                     if not self._samples.refute((), guess := equal(call, replaced(call, {x: view}))):
                         yield closed(sequent, (), guess, [x])._replace(instance=())
                         break
+
+    def of_mapped(self) -> Iterator[Conjecture]:
+        """For `map f l ~ map g l :: list T`: that `f x ~ g x :: T`, and then the claim for every `l`."""
+        sequent = self._sequent
+        for claim in (part for part in conjuncts(sequent.conclusion) if part.op == "holds"):
+            type_, one, two = claim.args
+            if type_.op == "list" and primitive(one) == primitive(two) == "map" and one.args[2] is two.args[2]:
+                x, items = self._variable("x", one.args[2].sort.args[0]), self._variable("l", one.args[2].sort)
+                each = simplified(meaning(type_.args[0], app(one.args[1], x), app(two.args[1], x)))
+                if found := stated(sequent, self._samples, each):
+                    yield found._replace(helps=True)
+                    named = sequent._replace(named=((items, one.args[2]),))
+                    lists = (call.with_args((*call.args[:2], items)) for call in (one, two))
+                    yield closed(named, (), claim.with_args((type_, *lists)), ())
 
     def _tested(self, *kinds: Callable[[Term], Iterator[Guess]]) -> Iterator[Conjecture]:
         general = (self._general(call, deep) for call in self._found for deep in (False, True))
