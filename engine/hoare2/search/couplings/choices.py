@@ -206,15 +206,18 @@ def _contest(program: Term) -> bool:
     pairs = {frozenset(noisy & names(t)) for t in subterms(*texts) if t.op in COMPARISONS}
     pairs = {pair for pair in pairs if len(pair) == 2}
     kept = any(
-        call.op == "app"
-        and call.sort.head == "M"
-        and any(a.op == "var" and a.data.name in drawn_noise(text) for a in call.args[1:])
+        argument.op == "var" and argument.data.name in drawn_noise(text) & _compared(text)
         for text in texts[1:]
         for call in subterms(text)
-        if callee(call) and is_plain(callee(call))
+        if call.op == "app" and call.sort.head == "M" and is_plain(callee(call))
+        for argument in call.args[1:]
     )
     return (
         kept
         or bool(pairs and not frozenset.intersection(*pairs))
         or any(t.sort.is_tuple for t in subterms(*texts[1:]) if t.op == "con" and noisy & names(t))
     )
+
+
+def _compared(text: Term) -> frozenset[str]:
+    return frozenset(names(*(term for term in subterms(text) if term.op in COMPARISONS)))

@@ -118,9 +118,20 @@ def sensitivities(sequent: Sequent, samples: Samples, rank: int = 0) -> Iterator
         far = (distance for distance in distances if not _at_most_one(distance, sequent.hypotheses))
         guesses = list(filter(None, (_in_proportion(sequent, samples, gap, d, among, rank) for d in far)))
         if not guesses and (k := least_bound(gap, ONE, list(samples.rows(sequent.hypotheses)), among, rank)):
+            yield from _squared(whole, one, other, k)
             ordered = [at_most(*pair) for pair in permutations(gap.args[0].args)] * (k is not ZERO)
             guesses += filter(None, (stated(sequent, samples, guess) for guess in (at_most(gap, k), *ordered)))
         yield from guesses
+
+
+def _squared(sequent: Sequent, one: Term, other: Term, bound: Term) -> Iterator[Conjecture]:
+    """The cost of normal noise squares a difference. Solvers bound that best apart from the rest."""
+    for square in (part for part in closed_parts(sequent.conclusion) if part.op == "^" and part.args[1].data == 2):
+        if measured(square) in ([one, other], [other, one]) and len(polynomial(square.args[0])) == 2:
+            x = sequent.new_variable("x", square.args[0].sort)
+            law = at_most(as_real(square.with_args((x, square.args[1]))), times(bound, bound))
+            small = at_most(make("abs", (as_real(x),), REAL), bound)
+            yield closed(sequent._replace(named=((x, square.args[0]),)), [small], law, ())
 
 
 def _in_proportion(
