@@ -172,7 +172,7 @@ def check_file(
     reports = [DeclarationReport(checker, d, recorded.causes(d) if recorded else {}) for d in checker.declarations]
     for report in reports:
         if report.status in ("failed", "unknown"):
-            from hoare2.search.overspending import advice
+            from hoare2.search.advice import advice
 
             report.advice = advice(report.derivation, prover, checker.usable) or None
     return FileReport(path, reports, cautions=[*cautions, *(InputError(None, note) for note in notes)])

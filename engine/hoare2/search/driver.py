@@ -31,6 +31,8 @@ Tally = Callable[[int, int], None]
 _CONTEXT_ONLY = ("Have", "Assume", "Use", "Instantiate", "Split", "Unfold", "Hide", "Sub")
 """Rules that a user may well apply so that a premise is the very judgment again."""
 
+_PROPOSED = ("Shift", "Tail", "TailLeft", "TailRight", "Mirror", "Retype")
+
 _INFINITE = (
     "the expectation may be infinite, and is then 0; it is known to be finite over finitely many outcomes, "
     "of bounded values, of a polynomial of noise, and where the two runs' functions are a bounded distance apart"
@@ -61,6 +63,10 @@ class Search:
 
     def arguments(self, goal: Goal, rule: str) -> tuple[object, ...]:
         """What search would give a rule here. It calls no solver unless it must join the branches of a conditional."""
+        if isinstance(goal, Typing) and rule in _PROPOSED:
+            from hoare2.search.couplings.choices import proposal
+
+            return proposal(goal, rule, self._effort())
         if isinstance(goal, Typing):
             return default_arguments(goal, rule, self._together)
         moves = statement_moves(goal._replace(label="lemma")) if isinstance(goal, Obligation) else []
@@ -91,15 +97,15 @@ class Search:
         if failure is None or _is_final(failure):
             return usual
         from hoare2.search.couplings.backtracking import Backtracking
-        from hoare2.search.helpers import looks, opened
+        from hoare2.search.looks import looks
 
         assert isinstance(usual.goal, Typing)
-        for look in looks(usual.goal):
+        for look, telling in looks(usual.goal):
             search = Search(self._prover, self._usable, self._cancel, look=look)
             other, failure = search._until_failure(search._expand(Derivation(usual.goal), False, compare=True))
             if failure is None:
                 return other
-            usual = other if look is opened else usual  # what fails inside a helper says more than its call
+            usual = other if telling else usual
         return Backtracking(self._effort(), self._together).proof(usual) or usual
 
     def _until_failure(self, node: Derivation) -> tuple[Derivation, Derivation | None]:

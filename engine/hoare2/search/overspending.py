@@ -34,7 +34,7 @@ Factors = tuple[Fraction, Fraction]
 """Of ε or ρ, and of δ."""
 
 
-def advice(
+def remedy(
     derivation: Derivation, prover: Prover, usable: Callable[[Declaration], bool], cancel: Event | None = None
 ) -> str:
     """For the derivation of a whole declaration, which is not proved. Empty if nothing is found."""

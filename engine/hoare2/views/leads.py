@@ -11,7 +11,7 @@ from hoare2.kernel.derivation import Derivation, Path
 from hoare2.kernel.goals import Obligation, Typing
 from hoare2.kernel.recursion import root
 from hoare2.kernel.rule import RULES, Inapplicable
-from hoare2.search.overspending import advice
+from hoare2.search.advice import advice
 from hoare2.sessions.actions import Tactics
 from hoare2.sessions.arguments import typed
 from hoare2.sessions.bodies import to_body

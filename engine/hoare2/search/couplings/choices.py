@@ -34,9 +34,9 @@ from hoare2.search.couplings.programs import (
     uses,
     with_loops,
 )
-from hoare2.search.couplings.shifts import shifts, tails
+from hoare2.search.couplings.shifts import shifts_at, tails
 from hoare2.search.effort import Effort
-from hoare2.search.helpers import opened, reduction
+from hoare2.search.looks import opened, reduction
 from hoare2.search.strategy import Move, Together, default_arguments, first_applicable, typing_moves
 
 _AT_A_DRAW = ("BindM", "App", "Var", "ABindLeft", "ABindRight", "Absurd", "Pure", "Sub", "Retype", None)
@@ -103,8 +103,9 @@ class Choices:
             return
         if all(program.op == "mlet" and program.args[1].args[1].op in ("let", "match") for program in programs):
             yield from applied(node, [("ARed", ("swap",))] * bool(noise(goal, LEFT) and _sinks(goal.left)))
-        plans = shifts(goal) if "munit" not in (goal.left.op, goal.right.op) else []
-        yield from self._loop(node, goal, draws)
+        plans = list(shifts_at(goal) or ()) if "munit" not in (goal.left.op, goal.right.op) else []
+        for types in _loop_types(goal, self._effort):
+            yield [step for each in types if (step := self._retyped(node, callee(draws[0]), each))]
         for plan in plans:
             yield from (
                 [[usual]] if plan.data == 0 and usual.rule in ("BindM", "App") else applied(node, [("Shift", (plan,))])
@@ -138,20 +139,7 @@ class Choices:
             with suppress(Inapplicable):
                 yield [node.apply("BindM", simple(one.sort))]
 
-    def _loop(self, node: Derivation, goal: Typing, draws: list[Term]) -> Iterator[Group]:
-        function = callee(draws[0])
-        if not function or function is not callee(draws[1]) or not function.recursion or not function.body:
-            return
-        kinds_differ = graded(goal.type)[0].kind == ZCDP != graded(result_of(function.claim))[0].kind
-        whole = all(len(draw.args) == 1 + len(parameters(function.body)) for draw in draws)
-        if not whole or not (is_plain(function) or kinds_differ) or function is goal.context.declaration:
-            return
-        rests = [as_bind(program).args[1].args[1] for program in (goal.left, goal.right)]
-        last = all(part.op in ("munit", "let", "match", "arm") for part in subterms(*rests) if part.sort.head == "M")
-        for types in loop_types(Loop(goal, self._effort), last):
-            yield [step for type_ in types if (step := self._retyped(node, function, type_))]
-
-    def _retyped(self, node: Derivation, function: Declaration, type_: Type) -> Derivation | None:
+    def _retyped(self, node: Derivation, function: Declaration | None, type_: Type) -> Derivation | None:
         """The new type is for this call alone."""
         assert isinstance(node.goal, Typing)
         try:
@@ -221,3 +209,32 @@ def _contest(program: Term) -> bool:
 
 def _compared(text: Term) -> frozenset[str]:
     return frozenset(names(*(term for term in subterms(text) if term.op in COMPARISONS)))
+
+
+def proposal(goal: Typing, rule: str, effort: Effort) -> tuple[object, ...]:
+    """The likeliest arguments for a rule of couplings, untried."""
+    draw, side = as_bind(goal.left).args[0] if goal.left.sort.head == "M" else goal.left, RUNS[rule == "TailRight"]
+    found: Iterable[tuple[object, ...]] = ()
+    if rule == "Shift":
+        found = ((plan,) for plan in shifts_at(goal) or ())
+    elif rule.startswith("Tail") and goal.type.op == "M":
+        found = tails(goal, side)
+    elif rule == "Mirror" and spine(draw)[0].op in ("var", "global"):
+        found = [(name_of(spine(draw)[0]),)]
+    elif rule == "Retype" and goal.type.op == "M":
+        found = ((callee(draw), types[0]) for types in _loop_types(goal, effort))
+    return next(iter(found), ())
+
+
+def _loop_types(goal: Typing, effort: Effort) -> Iterator[list[Type]]:
+    """For the plain loop that both runs call next, if they do."""
+    draws = [as_bind(program).args[0] for program in (goal.left, goal.right)]
+    function = callee(draws[0])
+    if not function or function is not callee(draws[1]) or not function.recursion or not function.body:
+        return
+    kinds_differ = graded(goal.type)[0].kind == ZCDP != graded(result_of(function.claim))[0].kind
+    whole = all(len(draw.args) == 1 + len(parameters(function.body)) for draw in draws)
+    if whole and (is_plain(function) or kinds_differ) and function is not goal.context.declaration:
+        rests = [as_bind(program).args[1].args[1] for program in (goal.left, goal.right)]
+        last = all(part.op in ("munit", "let", "match", "arm") for part in subterms(*rests) if part.sort.head == "M")
+        yield from loop_types(Loop(goal, effort), last)

@@ -79,6 +79,15 @@ class Shifts:
         self.free = self._nought if lead is follow else minus(follow, lead)
 
     @property
+    def variable(self) -> Term:
+        return self._x
+
+    def needs(self) -> list[tuple[Use, Term | None]]:
+        """Each use of the value, with the shift that makes it equal in both runs if there is one."""
+        pairs = self._uses if self._x.sort != BOOL else []
+        return [(pair[0], (shift := self._moving(pair, {})) and self._context.tidy(shift)) for pair in pairs]
+
+    @property
     def _nought(self) -> Term:
         return FALSE if self._x.sort == BOOL else number(0, self._x.sort)
 
@@ -97,7 +106,7 @@ class Shifts:
             yield self.free
             return
         own = [use for use, _ in self._uses]
-        evening = [self._moving(pair, {}) for pair in self._uses]
+        evening = [shift for _, shift in self.needs()]
         reach = [polynomial(d) for d in distances(self._goal, self._draws[0].scale)]
         later = [pair for pair in self._uses if pair[0].passed or (pair[0].compared and not self._known(pair[0].term))]
         apart = [self._moving(pair, scaled(d, sign), True) for sign in (1, -1) for d in reach for pair in later[:1]]
@@ -174,9 +183,9 @@ def _leaves(results: list[Term]) -> Iterator[Term]:
             yield from _leaves(list(result.args)) if result.op == "con" else (result,)
 
 
-def shifts(goal: Typing) -> list[Term]:
+def shifts_at(goal: Typing) -> Shifts | None:
     one, two = noise(goal, LEFT), noise(goal, RIGHT)
-    return list(Shifts(goal, (one, two))) if one and two and one.family == two.family else []
+    return Shifts(goal, (one, two)) if one and two and one.family == two.family else None
 
 
 def tails(goal: Typing, side: int) -> Iterator[tuple[object, ...]]:

@@ -1,4 +1,4 @@
-"""Second looks at the call of a helper, where its declared type has not given a proof."""
+"""Second looks at a draw whose declared type has not given a proof. Each changes one choice of the usual search."""
 
 from __future__ import annotations
 
@@ -11,11 +11,13 @@ from hoare2.kernel.goals import Typing
 from hoare2.kernel.monadic import as_bind
 from hoare2.kernel.rule import Inapplicable
 from hoare2.logic.grades import ONE
+from hoare2.logic.noise import ADDITIVE
 from hoare2.logic.outcomes import times
 from hoare2.logic.sorts import LIST
 from hoare2.logic.terms import LEFT, RIGHT, RUNS, TRUE, ZERO, Term, conjoin, equal, if_, primitive, spine, subterms
 from hoare2.logic.types import distribution, graded, is_simple
 from hoare2.search.couplings.programs import callee, is_plain, spelled_out
+from hoare2.search.couplings.shifts import shifts_at
 from hoare2.search.recursions import recursive_call
 from hoare2.search.synthesis import Synthesis
 
@@ -23,15 +25,16 @@ Look = Callable[[Derivation], Derivation]
 """Given the step that search would take, it gives the one to take. That may be several rules deep."""
 
 
-def looks(goal: Typing) -> Iterator[Look]:
+def looks(goal: Typing) -> Iterator[tuple[Look, bool]]:
+    """Those that may change something, each with whether its failure would tell more than the usual one."""
     own = goal.context.declaration
     texts = [own.body or goal.left] if goal.left.op == "fix" else [goal.left, goal.right]
-    if any(_opens(term, goal) for term in subterms(*texts)):
-        yield opened
+    if any(_opens(term, goal) or _is_bare_noise(term) for term in subterms(*texts)):
+        yield lambda usual: shifted(opened(usual)), True
     parts = list(subterms(*map(spelled_out, texts)))
     if any(recursive_call(part) and part.sort.holds(LIST) and not part.sort.holds("M") for part in parts):
         calls = [p for p in parts if p.op == "app" and p.sort.head == "M" and not primitive(p)]
-        yield from [lambda usual: spared(opened(usual))] * bool(calls)
+        yield from [(lambda usual: spared(shifted(opened(usual))), False)] * bool(calls)
 
 
 def _opens(draw: Term, goal: Typing) -> bool:
@@ -52,6 +55,22 @@ def opened(usual: Derivation) -> Derivation:
     with suppress(Inapplicable):
         if sides := [side for side, program in programs if _opens(as_bind(program).args[0], goal)]:
             return Derivation(goal).apply(reduction(sides), "unfold")
+    return usual
+
+
+def _is_bare_noise(draw: Term) -> bool:
+    return draw.sort.head == "M" and primitive(draw) in ADDITIVE and not draw.args[-1].free
+
+
+def shifted(usual: Derivation) -> Derivation:
+    """Noise that is drawn around a constant and added by hand makes up for what it is added to."""
+    goal = usual.goal
+    if usual.rule != "BindM" or not isinstance(goal, Typing) or not _is_bare_noise(as_bind(goal.left).args[0]):
+        return usual
+    needs = shifts.needs() if (shifts := shifts_at(goal)) else []
+    plans = [shift for use, shift in needs if shift and shift.data != 0 and not use.compared and not use.passed]
+    with suppress(Inapplicable):
+        return Derivation(goal).apply("Shift", plans[0]) if plans else usual
     return usual
 
 
