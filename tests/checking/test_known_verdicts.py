@@ -8,9 +8,8 @@ import hoare2
 
 ROOT = Path(__file__).parents[2]
 BENCHMARKS = sorted((ROOT / "examples").glob("*.h2"))
-CASES = [
-    path for folder in ("cases/rules", "cases/reports", "programs") for path in (ROOT / "tests" / folder).iterdir()
-]
+FOLDERS = ("cases/rules", "cases/reports", "cases/everyday", "cases/couplings", "programs")
+CASES = [path for folder in FOLDERS for path in (ROOT / "tests" / folder).iterdir()]
 
 
 @pytest.mark.parametrize("path", [*BENCHMARKS, *sorted(CASES)], ids=lambda path: path.name)

@@ -102,7 +102,7 @@ def test_every_position_is_in_the_original_file():
 
 
 def test_a_failure_is_at_the_draw_that_overspends(checked):
-    text = "function f (m :[] fuzzy num) : fuzzy num {\n  sample a = m;\n  sample b =   m;\n  return a\n}"
+    text = "function f (m :[] fuzzy num) : fuzzy num {\n  sample a = m;\n  sample b =   m;\n  return (a + b)\n}"
     checker = checked(text, "a.fz")
     leaves = [node for _, node in checker.derivations[checker.declarations[0]].walk() if node.rule is None]
     assert [(leaf.goal.span.line, leaf.goal.span.column) for leaf in leaves if leaf.status != "proved"] == [(3, 16)]

@@ -226,3 +226,19 @@ def test_other_ill_formed_programs(refusal, text, reason):
 )
 def test_advice(refusal, body, advice):
     assert advice in refusal(f"let f (x : real) (l : list real) : real = {body}")
+
+
+@pytest.mark.parametrize(
+    ("body", "message"),
+    [
+        ('{ job = "a" }.pay', "needs its field `pay` too"),
+        ('{ job = "a"; pay = 1; pay = 2 }.pay', "twice"),
+        ("s.wage", "`wage`"),
+        ("{ s with wage = 1 }.pay", "`wage`"),
+        ('if s.job < "b" then 1 else 0', "string"),
+        ("let rec go k = go (k + 1) in go 0", "may not terminate"),
+        ("let rec go (k : int) = if k = 0 then 0 else go (k - 1) in go 3", "may not terminate"),
+    ],
+)
+def test_records_strings_and_local_recursion(refusal, body, message):
+    assert message in refusal(f"type staff = {{ job : string; pay : real }}\ndef f (s : staff) : real = {body}")

@@ -27,7 +27,7 @@ def test_a_report_names_the_outer_parameters_that_a_proof_rests_on(rlc):
         ("noise rate reading", "noise (2.0 *. rate) reading", "each"),
         ("Cons first others", "Cons reading others", "each"),
         ("reading +. total rest", "reading +. reading +. total rest", "total"),
-        ("mlet ys = again m draw in", "mlet ys = again m draw in mlet z = draw in", "again"),
+        ("munit (Cons y ys)", "mlet z = draw in munit (Cons y (Cons z ys))", "again"),
         ("<=. 1.0 })", "<=. 2.0 })", "bill"),
         ("0.0 <=. drift s<1> s<2> }", "0.0 <. drift s<1> s<2> }", "bill"),
         ("settle (x : real)", "settle (x :: real)", "settle"),
@@ -83,7 +83,7 @@ def test_a_let_def_takes_any_arguments_and_shows_its_body(unverified):
     let def twice (x : real) : real = let y : real = x in y +. y in
     let def more (x : real) : {{ r : real | r >. x }} = x +. 1.0 in
     let def copy (x : real) : {SAME} = x in
-    let hidden (x : real) : real = x in
+    let hidden (x : real) : {{ r : real | r >=. x }} = x in
     let good (s :: real) : {{ r :: real | r<2> = 2.0 *. s<2> +. 1.0 }} = more (twice (copy s)) in
     let leak (s :: real) : {SAME} = copy s in
     let opaque : {{ r : real | r = 1.0 }} = hidden 1.0 in
