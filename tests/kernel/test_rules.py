@@ -1,11 +1,14 @@
 """Every rule accepts something, and rejects something for the reason that is stated.
 
-A script's steps are separated by `;`. Each acts on the last premise of the one before.
-Leading `fun`s are entered first, unless the script starts with Abs. The
-rule under test is the last step, and search finishes what it leaves.
+A script's steps are separated by `;`. Each acts on the last premise of the one before, or after
+`0:` on its first. Leading `fun`s are entered first, unless the script starts with Abs. The rule
+under test is the last step, and search finishes what it leaves. The `*_rows.py` have more rows.
 """
 
+import graded_rows
+import inductive_rows
 import pytest
+import written_rows
 
 from hoare2.kernel.derivation import Derivation
 from hoare2.kernel.goals import Typing
@@ -274,9 +277,14 @@ REFUSED = [
     ("Induction triangle", "lemma f (n : nat) : triangle (n + 1) > 0", "no variable of the goal"),
 ]
 
+for rows in (graded_rows, inductive_rows, written_rows):
+    ACCEPTED += rows.ACCEPTED
+    UNPROVED += rows.UNPROVED
+    REFUSED += rows.REFUSED
+
 
 def last_rule(script):
-    return script.split(";")[-1].split()[0]
+    return script.split(";")[-1].removeprefix(" 0:").split()[0]
 
 
 @pytest.fixture
@@ -292,8 +300,8 @@ def derive(prover, tmp_path):
             proof, path = proof.replace(path, proof.at(path).apply("Abs")), (*path, 0)
         for number, step in enumerate(map(str.strip, script.split(";"))):
             if number:
-                path += (len(proof.at(path).premises) - 1,)
-            new = tactics.perform(proof.at(path), "apply", typed(step), None)
+                path += (0 if step.startswith("0:") else len(proof.at(path).premises) - 1,)
+            new = tactics.perform(proof.at(path), "apply", typed(step.removeprefix("0:")), None)
             proof = proof.replace(path, new)
         return tactics.search.auto(proof)
 

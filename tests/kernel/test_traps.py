@@ -1,9 +1,13 @@
-"""False programs that a careless reading of the paper's rules would verify. docs/trust.md lists the traps."""
+"""False programs that a careless version of a rule would verify. docs/trust.md and docs/grades.md list the traps."""
+
+from pathlib import Path
 
 import pytest
 
+import hoare2
 from hoare2.syntax.diagnostics import InputError
 
+TRAPS = sorted((Path(__file__).parents[1] / "cases" / "traps").glob("*.h2"))
 EMPTY = "(m :: M[0, 1] {r :: real | false})"
 LOOP = "let rec loop (n : int) : C {r :: int | false} = loop n\n"
 
@@ -49,6 +53,10 @@ FALSE_CLAIMS = {
         "let g (a : int) : {r :: int | exists (b : int). b <> a && r = a} = a\n"
         "let f (b : int) : {r :: int | false} = g b"
     ),
+    "a bound `nat` that is taken for the `int` of its name, by Induction": (
+        "def stay (k : nat) (m : int) : int decreases 0 = if k < 0 then stay k m else 0\n"
+        "type t = {z :: int | forall (k : nat). stay k z = 0}\nlemma f (k : int) (m : t) : k <> -1"
+    ),
     "a small literal": "lemma f : 0.0004 = 0",
     "a literal beyond floating point": "lemma f : 1 + 1e-30 = 1",
     "a third as a decimal": "lemma f : 1 / 3 = 0.3333333333333333",
@@ -64,6 +72,16 @@ ENDLESS = {
 @pytest.mark.parametrize("text", FALSE_CLAIMS.values(), ids=FALSE_CLAIMS)
 def test_a_false_claim_is_not_verified(statuses, text):
     assert statuses(text)["f"] in ("failed", "unknown")
+
+
+@pytest.mark.parametrize("path", TRAPS, ids=lambda path: path.stem)
+def test_no_trap_for_a_coupling_or_a_grade_is_verified(path):
+    report = hoare2.check(path)
+    assert report.errors == []
+    assert report.declarations
+    for declaration in report.declarations:
+        wanted = ("failed", "unknown") if declaration.name.startswith("bad_") else ("verified",)
+        assert declaration.status in wanted, declaration.name
 
 
 @pytest.mark.parametrize("text", ENDLESS.values(), ids=ENDLESS)

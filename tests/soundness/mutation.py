@@ -1,37 +1,103 @@
-"""Disables each side condition of the kernel in turn, and shows that the tests notice. No file is changed."""
+"""Disables each side condition of the trusted code in turn, and shows that the tests notice. No file is changed.
+
+Each condition gets a switch as its module is imported. One run of the tests notes which of them reach it, and
+with the switch thrown only those are run, the nearest first, until one fails.
+"""
 
 import ast
-import subprocess
 import sys
-from argparse import SUPPRESS, ArgumentParser
+from argparse import ArgumentParser
 from importlib.machinery import PathFinder, SourceFileLoader
-from importlib.util import find_spec
 from pathlib import Path
+from typing import NamedTuple
+
+import pytest
 
 TESTS = Path(__file__).parents[1]
-CONDITIONS = {"require", "obligation", "within", "conversions", "_converted", "_refinement", "_termination"}
-"""Each refuses a goal or gives obligations, so an empty list in place of a call drops the condition."""
+_REFUSALS = "require both nothing_nested parameters_taken of_kind _recheck"
+_PREMISES = "obligation within paid has_type subtyping inside alone among conversions"
+_OWN_PREMISES = "_converted _refinement _termination _on_values _for_all _drawn"
+_REASONS = "_finitely_many _finite_sources _few_values _harmless _moments _polynomial noisy.isdisjoint"
+PARTS = {"conjoin": None}
+MODULES = {
+    "kernel": {
+        **dict.fromkeys(f"{_REFUSALS} {_PREMISES} {_OWN_PREMISES}".split(), "[]"),
+        **{"of_sort": "type_", "context.knows": "True", "context.recurs": "False", "goal.context.recurs": "False"},
+        **PARTS,
+    },
+    "recheck.terms": {"_need": "None"},
+    "logic.grades": PARTS,
+    "logic.outcomes": PARTS,
+    "encoding.finiteness": {**dict.fromkeys(_REASONS.split(), "True"), "within": "conjoin()", **PARTS},
+    "encoding.transcendental": {"_positive": "conjoin()"},
+}
+"""In each module, what takes the place of a call of each function. With PARTS, a conjunction loses one at a time."""
 
 
-def sites(tree):
-    calls = (node for node in ast.walk(tree) if isinstance(node, ast.Call))
-    found = [call for call in calls if isinstance(call.func, ast.Name) and call.func.id in CONDITIONS]
-    return sorted(found, key=lambda call: (call.lineno, call.col_offset))
+class Site(NamedTuple):
+    place: str
+    text: str
+    rule: str | None
 
 
-def disable(module, index):
-    """From now on `hoare2.kernel.MODULE` is imported without that site."""
+class Switches:
+    def __init__(self):
+        self.sites, self.reached, self.thrown = [], set(), None
+
+    def __call__(self, index):
+        self.reached.add(index)
+        return index == self.thrown
+
+
+def conditions(node, without):
+    """The parts of this one node that can be dropped, each with the text that takes its place."""
+    if isinstance(node, ast.If) and ast.unparse(node.body[0]).startswith(("raise Inapplicable", "raise IllFormed")):
+        yield node.test, "False"
+    if not isinstance(node, ast.Call) or (name := ast.unparse(node.func)) not in without:
+        return
+    if name != "conjoin":
+        yield node, without[name]
+    elif len(node.args) > 1:
+        yield from ((part.value, "()") if isinstance(part, ast.Starred) else (part, "conjoin()") for part in node.args)
+    if name in ("require", "_need") and isinstance(getattr(node.args[0], "op", None), ast.And):
+        yield from ((part, "True") for part in node.args[0].values)
+
+
+class Wiring(ast.NodeTransformer):
+    """Writes `without if _switch(n) else condition` for each condition of a module."""
+
+    def __init__(self, switches, path, tree, without):
+        self._switches, self._path, self._rule = switches, path, None
+        self._without = dict(found for node in ast.walk(tree) for found in conditions(node, without))
+
+    def visit(self, node):
+        if isinstance(node, ast.FunctionDef) and not node.col_offset:
+            rules = (call.args[0].value for call in node.decorator_list if ast.unparse(call).startswith("rule("))
+            self._rule = next(rules, None)
+        if node not in self._without:
+            return self.generic_visit(node)
+        switch = ast.parse(f"({self._without[node]}) if _switch({len(self._switches.sites)}) else 0", mode="eval").body
+        self._switches.sites.append(Site(f"{self._path.name}:{node.lineno}", ast.unparse(node)[:80], self._rule))
+        switch.orelse = self.generic_visit(node)
+        return switch
+
+
+def wire(switches):
+    """From now on the trusted modules are imported with their switches."""
+
+    def table(name):
+        return next((without for module, without in MODULES.items() if name.startswith(f"hoare2.{module}")), None)
 
     class Loader(SourceFileLoader):
-        def get_code(self, name):
-            tree = ast.parse(self.get_source(name))
-            call = sites(tree)[index]
-            call.func.id, call.args, call.keywords = "list", [], []
-            return compile(tree, self.path, "exec")
+        def exec_module(self, module):
+            tree = ast.parse(self.get_source(self.name))
+            module._switch = switches
+            wiring = Wiring(switches, Path(self.path), tree, table(self.name))
+            exec(compile(wiring.visit(tree), self.path, "exec"), vars(module))
 
     class Finder:
         def find_spec(self, name, path=None, target=None):
-            if name != f"hoare2.kernel.{module}":
+            if not table(name):
                 return None
             spec = PathFinder.find_spec(name, path)
             spec.loader = Loader(name, spec.origin)
@@ -39,41 +105,63 @@ def disable(module, index):
 
     assert "hoare2.kernel" not in sys.modules
     sys.meta_path.insert(0, Finder())
+    for module in ("kernel.derivation", *MODULES):
+        __import__(f"hoare2.{module}")
 
 
-def first_failure(site, tests):
-    """The first test that fails with the site disabled, if any does."""
-    done = subprocess.run([sys.executable, __file__, "--site", site, *tests], capture_output=True, text=True)
-    failures = [line.split(" - ")[0] for line in done.stdout.splitlines() if line.startswith(("FAILED", "ERROR"))]
-    if done.returncode != bool(failures):
-        sys.exit(f"pytest did not run:\n{done.stdout}{done.stderr}")
-    return failures[0].rpartition("/")[2] if failures else None
+def forget():
+    """A result that was remembered with another switch thrown would hide this one."""
+    for name, module in list(sys.modules.items()):
+        for value in vars(module).values() if name.startswith(("hoare2.kernel", "hoare2.encoding")) else ():
+            if hasattr(value, "cache_clear") and value.__module__ == name:
+                value.cache_clear()
+
+
+class Trials:
+    """A pytest plugin. All runs share one process, and so the solvers' answers."""
+
+    def __init__(self, switches, only):
+        self._switches, self._only, self._reports = switches, only, []
+        self.killers = []
+
+    def pytest_runtest_logreport(self, report):
+        self._reports.append(report)
+
+    def _fails(self, item):
+        self._reports, self._switches.reached = [], set()
+        forget()
+        item.ihook.pytest_runtest_protocol(item=item, nextitem=item.session)  # the session's fixtures stay
+        return any(report.failed for report in self._reports)
+
+    def pytest_runtestloop(self, session):
+        if session.testsfailed:
+            pytest.exit("the tests could not be collected", 2)
+        reached, seconds = {}, {}
+        for item in session.items:
+            if self._fails(item):
+                pytest.exit(f"{item.nodeid} fails with nothing disabled", 2)
+            reached[item], seconds[item] = self._switches.reached, sum(report.duration for report in self._reports)
+        for index, site in enumerate(self._switches.sites):
+            if self._only in f"{site.place} {site.text}":
+                self._switches.thrown, rule = index, f"{site.rule}"
+                near = sorted((rule not in t.name, seconds[t], t.nodeid, t) for t in reached if index in reached[t])
+                self.killers.append(next((name for *_, name, item in near if self._fails(item)), None))
+                outcome = f"caught by {self.killers[-1].partition('::')[2][:100]}" if self.killers[-1] else "SURVIVED"
+                print(f"{site.place} {site.text}\n    {outcome}", file=sys.__stdout__, flush=True)
+        return True
 
 
 def main():
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("tests", nargs="*", default=[str(TESTS / name) for name in ("kernel", "review", "soundness")])
     parser.add_argument("--only", default="", metavar="TEXT", help="only the sites whose line has this text")
-    parser.add_argument("--site", help=SUPPRESS)
-    options = parser.parse_args()
-    if options.site is not None:
-        import pytest
-
-        if options.site:
-            module, index = options.site.split(":")
-            disable(module, int(index))
-        return pytest.main(["--exitfirst", "--quiet", "--tb=no", "-p", "no:cacheprovider", *options.tests])
-    if failure := first_failure("", options.tests):
-        sys.exit(f"{failure} fails with nothing disabled")
-    failures = []
-    for path in sorted(Path(find_spec("hoare2.kernel").origin).parent.glob("*.py")):
-        for index, call in enumerate(sites(ast.parse(path.read_bytes()))):
-            line = f"{path.name}:{call.lineno} {ast.unparse(call)[:70]}"
-            if options.only in line:
-                failures.append(first_failure(f"{path.stem}:{index}", options.tests))
-                print(f"{line}\n    {f'caught by {failures[-1]}' if failures[-1] else 'SURVIVED'}", flush=True)
-    print(f"{len(failures) - failures.count(None)} of {len(failures)} disabled conditions were caught")
-    return int(None in failures)
+    options, switches = parser.parse_args(), Switches()
+    wire(switches)
+    trials = Trials(switches, options.only)
+    pytest.main(["-p", "no:terminal", "-p", "no:cacheprovider", "--capture=sys", *options.tests], [trials])
+    caught = len(trials.killers) - trials.killers.count(None)
+    print(f"{caught} of {len(trials.killers)} disabled conditions were caught")
+    return int(not caught or None in trials.killers)
 
 
 if __name__ == "__main__":

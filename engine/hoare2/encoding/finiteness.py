@@ -12,6 +12,7 @@ from hoare2.logic.binding import avoiding, bound, fresh, names
 from hoare2.logic.declarations import code_of, value_of
 from hoare2.logic.sorts import BOOL, REAL, Sort
 from hoare2.logic.terms import (
+    LEFT,
     RUNS,
     TRUE,
     ZERO,
@@ -26,7 +27,7 @@ from hoare2.logic.terms import (
     subterms,
     var,
 )
-from hoare2.logic.types import meaning
+from hoare2.logic.types import graded, meaning
 
 _POLYNOMIAL = ("+", "*", "real", "con", "field")
 _UNFOLDINGS = 8
@@ -72,11 +73,12 @@ def reasons(atom: Term, others: Iterable[Term], limit: Term, normal: Normalizer)
             apart = linear([(1, normal.apply(function, [z])), (-1, normal.apply(other.args[2], [z]))], REAL)
             yield implies(conjoin(same(draw, other.args[1]), forall([z], within(apart))), same(atom, other))
         elif other.op == "holds" and other.args[0].op == "M" and other.args[0].args[1] is ZERO:
-            # With δ = 0, almost every outcome is related to some outcome of the other run.
-            both_ways = other.args[0].data is None
-            for mine, pair in [(other.args[1], (z, partner)), (other.args[2], (partner, z))][: 1 + both_ways]:
+            # With δ = 0, almost every outcome of a run that leads is related to some outcome of the other.
+            grade, outcomes = graded(other.args[0])
+            for side in grade.leaders:
+                mine, pair = other.args[side], (z, partner) if side == LEFT else (partner, z)
                 if mine.sort == draw.sort:
-                    related = normal(meaning(other.args[0].args[2], *pair))
+                    related = normal(meaning(outcomes, *pair))
                     small = forall(pair, implies(related, within(normal.apply(function, [z]))))
                     yield implies(conjoin(other, same(draw, mine), small), atom)
 

@@ -6,11 +6,11 @@ from collections.abc import Iterator, Mapping
 from types import MappingProxyType
 from typing import NamedTuple, TypeAlias
 
-from hoare2.logic.binding import project, substitute
+from hoare2.logic.binding import names, project, substitute
 from hoare2.logic.grades import Grade
 from hoare2.logic.promises import parameters
 from hoare2.logic.sorts import Sort
-from hoare2.logic.terms import LEFT, RIGHT, TRUE, Declaration, Term, conjuncts, instances
+from hoare2.logic.terms import LEFT, RIGHT, TRUE, Declaration, Term, conjuncts, instances, mentioned, subterms
 from hoare2.logic.types import Type, meaning
 from hoare2.syntax.source import Span
 
@@ -67,10 +67,21 @@ class Context(NamedTuple):
     unfolding: tuple[tuple[Declaration, int], ...] = ()
     ledger: tuple[Draw, ...] = ()
     recursion: Recursion | None = None
+    hypotheses: frozenset[str] = frozenset()
+    """The names that Retype is proving by induction, here or further out."""
+
+    def recurs(self, code: Term) -> bool:
+        """Whether it may hold a recursive call. No rule may move one out of the branch that makes it smaller."""
+        return self.declaration in mentioned(code) or not self.hypotheses.isdisjoint(names(code))
 
     @property
     def sorts(self) -> dict[str, Sort]:
         return {name: binding.variable.sort for name, binding in self.variables.items()}
+
+    def knows(self, term: Term) -> bool:
+        """Whether a term from under a binder can stand here: a namesake that was bound may have another sort."""
+        sorts, free = self.sorts, (part for part in subterms(term) if part.op == "var" and part.data in term.free)
+        return all(sorts.get(variable.data.name) == variable.sort for variable in free)
 
     def tidy(self, term: Term) -> Term:
         """The same term, with one spelling for each variable that is equal in both runs."""

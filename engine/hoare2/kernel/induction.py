@@ -86,7 +86,7 @@ def induction(goal: Obligation, on: str | None = None) -> Premises:
                 cases.append(_case(goal, inner, body, label))
             require(cases, f"`{on}` is not a `nat`, a list or a datatype")
             return cases
-    for call in _recursive_calls(goal, body, variables):
+    for call in _recursive_calls(context, body, variables):
         head, *arguments = call.args
         if head.data.declaration.name == on:
             moving = _moving(arguments, variables)
@@ -104,8 +104,8 @@ def induction(goal: Obligation, on: str | None = None) -> Premises:
 
 def induction_subjects(goal: Obligation) -> list[str]:
     """What Induction can be given: the recursive `def`s that the goal calls, then its inductive variables."""
-    _, variables, body = under_binders(goal.context, goal.formula, "forall")
-    functions = [call.args[0].data.declaration.name for call in _recursive_calls(goal, body, variables)]
+    context, variables, body = under_binders(goal.context, goal.formula, "forall")
+    functions = [call.args[0].data.declaration.name for call in _recursive_calls(context, body, variables)]
     inductive = [x.data.name for x in variables if x.sort == NAT or len(x.sort.constructors) > 1]
     return list(dict.fromkeys([*functions, *inductive]))
 
@@ -116,15 +116,16 @@ def _moving(arguments: list[Term], variables: list[Term]) -> list[int]:
     return [index for index, x in enumerate(arguments) if x in variables and uses[x.data.name] == 1]
 
 
-def _recursive_calls(goal: Obligation, body: Term, variables: list[Term]) -> list[Term]:
+def _recursive_calls(context: Context, body: Term, variables: list[Term]) -> list[Term]:
     """The whole calls of a function that is known by its recursive body, first those on variables alone."""
     found = {}
     for term in subterms(body):
         head, *arguments = spine(term)
         if head.op == "global" and arguments and term.free <= body.free:
             function, moving = head.data.declaration, _moving(arguments, variables)
-            known = (function.kind == "def" or function.transparent) and function is not goal.context.declaration
-            if known and function.recursion and moving and len(arguments) == len(parameters(function.body)):
+            known = (function.kind == "def" or function.transparent) and function is not context.declaration
+            whole = len(arguments) == len(parameters(function.body))
+            if known and function.recursion and moving and whole and context.knows(term):
                 found[term] = len(moving) < len(arguments)
     return sorted(found, key=found.__getitem__)
 

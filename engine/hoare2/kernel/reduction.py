@@ -120,13 +120,12 @@ def _redex(goal: Typing, side: int, law: str) -> tuple[Term, Term] | None:
         code = code_of(head.data, side)
         return code and app(code, *arguments, span=term.span)
 
+    def summed(term: Term) -> Term | None:
+        total = expectation_as_sum(term, side)  # it has every branch's value, if only with the weight 0
+        return None if total is None or any(goal.context.recurs(draw) for draw in _dropped("sum", term)) else total
+
     program = program_of(goal, side)
-    steps: dict[str, Callable[[Term], Term | None]] = {
-        **_STEPS,
-        "unfold": unfold,
-        "swap": _swap,
-        "sum": lambda term: expectation_as_sum(term, side),
-    }
+    steps: dict[str, Callable[[Term], Term | None]] = {**_STEPS, "unfold": unfold, "swap": _swap, "sum": summed}
     for path, term in sorted(strict(program), key=lambda found: found[0]):
         if (reduced := steps[law](term)) is not None:
             return term, replace(program, path, reduced)

@@ -11,7 +11,7 @@ from hoare2.kernel.rule import TYPE, Inapplicable, Premises, require, rule, typi
 from hoare2.kernel.synchronous import SYNCHRONOUS, has_type, parameters_taken
 from hoare2.logic.binding import avoiding, canonical, fresh, given, inlined, names, project
 from hoare2.logic.declarations import code_of
-from hoare2.logic.positions import HINTS, sites
+from hoare2.logic.positions import HINTS, sites, strict
 from hoare2.logic.sorts import ERASED, Sort
 from hoare2.logic.terms import (
     BARE,
@@ -83,10 +83,12 @@ def _calling(goal: Typing, name: Term, left: Term, right: Term, type_: Type) -> 
     return typing(goal, context, _renamed(goal.left, left, name), _renamed(goal.right, right, name))
 
 
-def _subject(program: Term, function: Declaration, sort: Sort) -> Term:
+def _subject(context: Context, program: Term, function: Declaration, sort: Sort) -> Term:
     found = next((subject for subject in subjects(program, function) if subject.sort == sort), None)
     if found is None:
         raise Inapplicable(f"the program does not use `{function.name}` at that type, on values that are known here")
+    reached = any(spine(term)[: len(spine(found))] == spine(found) for _, term in strict(program))
+    require(reached or not context.recurs(found), "a recursive call is passed to it further on; go there first")
     return found
 
 
@@ -130,13 +132,18 @@ def retype(goal: Typing, function: Declaration | None = None, type_: Type | None
     require(function.body, f"`{function.name}` has no body")
     require(function is not goal.context.declaration, f"`{function.name}` is not retyped in its own proof")
     require(function.recursion != "partial", f"`{function.name}` is not known to terminate")
-    left, right = (_subject(program, function, type_.sort) for program in (goal.left, goal.right))
+    left, right = (_subject(goal.context, program, function, type_.sort) for program in (goal.left, goal.right))
+    require(len(spine(left)) == len(spine(right)), "the type leaves out more arguments in one run than in the other")
     name = _fresh(goal, left, *filter(None, (function.body, function.right)))
     taken = {*goal.context.variables, name.data.name}
     code = _body(left, LEFT, name, taken), _body(right, RIGHT, name, taken)
     # The hypothesis types calls and is never a fact, so the name does not go through `Context.bind`.
-    variables = {**goal.context.variables, name.data.name: Binding(name, type_)}
-    context = goal.context._replace(variables=variables, ledger=(), recursion=Recursion(name, type_, code))
+    context = goal.context._replace(
+        variables={**goal.context.variables, name.data.name: Binding(name, type_)},
+        hypotheses=goal.context.hypotheses | names(name),
+        recursion=Recursion(name, type_, code),
+        ledger=(),
+    )
     role = f"the result of `{function.name}`"
     body = typing(goal, _standing_for(context, name, left, right), *code, function.name, type=type_, role=role)
     # What the declared type asks of the arguments is still asked.
@@ -155,13 +162,13 @@ def mirror(goal: Typing, function: str | None = None) -> Premises:
     G ⊢ e1 ~ e2 :: T
     """
     parameters_taken(goal)
-    context, own = goal.context, goal.context.recursion
+    context = goal.context
     leaves = (part.at(None) for part in subterms(project(goal.left, BARE)) if part.op in ("var", "global"))
-    subject = next((leaf for leaf in leaves if name_of(leaf) == function and leaf.free <= goal.left.free), None)
+    known = (leaf for leaf in leaves if leaf.free <= goal.left.free and context.knows(leaf))
+    subject = next((leaf for leaf in known if name_of(leaf) == function), None)
     if subject is None or (type_ := type_of(context, subject, subject)) is None:
         raise Inapplicable("it needs a name with a type that the program uses: give one after the rule's name")
-    hypothesis = (own and subject is own.name) or (subject.op == "global" and subject.data[0] is context.declaration)
-    require(not hypothesis, f"`{function}` is not mirrored in its own proof")
+    require(not context.recurs(subject), f"`{function}` is not mirrored in its own proof")
     require(len(set(context.values(subject, subject))) == 1, f"`{function}` is not one value in both runs")
     return [_calling(goal, _fresh(goal, subject), subject, subject, converse(type_))]
 

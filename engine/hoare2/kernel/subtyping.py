@@ -162,10 +162,10 @@ def distributions(goal: Subtyping) -> Premises:
     premises = within(goal, cost, budget, f"the cost in {{}} of {goal.role} must be covered by the budget")
     # One distribution is coupled with itself by equality. That coupling need not meet a promise of `lower`.
     itself = _one_value(goal) and is_simple(goal.lower)
-    return premises + _outcomes(goal, drawn, wanted, itself)
+    return premises + _drawn(goal, drawn, wanted, itself)
 
 
-def _outcomes(goal: Subtyping, lower: Type, upper: Type, equal: bool = False) -> Premises:
+def _drawn(goal: Subtyping, lower: Type, upper: Type, equal: bool = False) -> Premises:
     return _for_all(goal, lower, upper, "drawn", f"a value drawn from {goal.role}", equal)
 
 
@@ -191,7 +191,7 @@ def concentrate(goal: Subtyping) -> Premises:
     agree = equal(*context.values(x, x))
     agree = TRUE if agree is TRUE else make("or", (agree, equal(cost.amount, ZERO)), BOOL)
     why = f"{goal.role} must give equal results in the two runs to count in zCDP"
-    return premises + obligation(context, agree, goal.span, "equal results", why) + _outcomes(goal, drawn, wanted)
+    return premises + obligation(context, agree, goal.span, "equal results", why) + _drawn(goal, drawn, wanted)
 
 
 @rule("Sub-Approximate", SUBTYPING, Subtyping)
@@ -209,7 +209,7 @@ def approximate(goal: Subtyping) -> Premises:
     if budget.delta is ZERO:
         why = "normal noise is never ε-private with δ = 0; give a δ, or use `M[zcdp: ρ]`"
     formula = cost.converts_to(budget, goal.context.declaration.library)
-    return obligation(goal.context, formula, goal.span, "conversion", why) + _outcomes(goal, drawn, wanted)
+    return obligation(goal.context, formula, goal.span, "conversion", why) + _drawn(goal, drawn, wanted)
 
 
 @rule("Sub-C", SUBTYPING, Subtyping)

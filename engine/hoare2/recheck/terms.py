@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from numbers import Rational
 from typing import NamedTuple
 
 from hoare2.logic import types
@@ -59,6 +60,7 @@ class Rechecker:
         if key in self._passed:
             return None
         _need(op not in (_NEVER_IN_CODE if place == CODE else _ONLY_IN_CODE), f"`{op}` cannot stand in {place}")
+        _need(not isinstance(term.data, Rational), f"`{op}` has a value, as only a literal does")
         if args[-1].op == "arm":
             self._block(term, place)
         elif op == "use":
