@@ -337,6 +337,13 @@ def test_a_ghost_cannot_reach_the_result(checked):
         Derivation(root(program.lookup("f"))).apply("Sub", ghostly)
 
 
+@pytest.mark.parametrize(("rule", "reason"), [("Shift", "it needs a shift"), ("Tail", "it needs a chance")])
+def test_the_kernel_guesses_no_argument(checked, rule, reason):
+    program = checked("let f : M[0, 1] real = lap 1 0").program
+    with pytest.raises(Inapplicable, match=reason):
+        Derivation(root(program.lookup("f"))).apply(rule)
+
+
 def test_assume_admits_and_never_proves(derive):
     assert derive("Assume x > 0", "let f (x : real) : {y :: real | y > 0} = x").status == "admitted"
 
