@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from finding import everyday, unseen
 from speed import growth, table_1
 from steadiness import solvers, steadiness
 from tip import tip
@@ -17,6 +18,8 @@ def explorer(_: Path) -> list[str]:
 
 PARTS: dict[str, Callable[[Path], Iterable[str]]] = {
     "speed": table_1,
+    "everyday": everyday,
+    "unseen": unseen,
     "growth": growth,
     "explorer": explorer,
     "steadiness": steadiness,

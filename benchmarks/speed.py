@@ -21,12 +21,16 @@ def check(*arguments: str | Path) -> Command:
     return [BIN / "hoare2", "check", "--no-session", *arguments]
 
 
-def seconds(*commands: Command, runs: int = RUNS) -> list[float]:
-    """The median of each. They take turns, so that a change in the machine's load meets them all."""
+def seconds(*commands: Command, runs: int = RUNS, worst: int = 0) -> list[float]:
+    """The median of each. They take turns, so that a change in the machine's load meets them all.
+
+    `worst` is the highest exit status to expect.
+    """
 
     def once(command: Command) -> float:
         start = time.perf_counter()
-        subprocess.run(command, stdout=subprocess.DEVNULL, check=True)
+        if not 0 <= (status := subprocess.run(command, stdout=subprocess.DEVNULL).returncode) <= worst:
+            raise subprocess.CalledProcessError(status, command)
         return time.perf_counter() - start
 
     return [median(times) for times in zip(*([once(c) for c in commands] for _ in range(runs)), strict=True)]
