@@ -218,9 +218,10 @@ def test_a_partial_call_of_a_let_is_known_by_its_type_too(refuted):
 
 
 def test_a_recursive_call_that_one_run_makes_alone(refuted):
+    """The claim is false only of lists too long to try, so the counterexample is one to the proof."""
     found = refuted(
-        "let rec f (l :: list nat) : {r :: list nat | length r <= length l} =\n"
-        "  match l with [] -> [] | x :: t -> if x > 0 then x :: f t else f t"
+        "let rec f (l :: list nat) : {r :: nat | r < 1000} =\n"
+        "  match l with [] -> 0 | x :: t -> if x > 0 then 1 + f t else 0"
     )
     assert not found.confirmed
     assert found.notes[-1].startswith("Nothing is known of `f t<")
