@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
@@ -15,6 +16,8 @@ from hoare2.syntax.source import Span
 
 GHOST_ARROW = "ghost ->"
 SIDE_BY_SIDE = "arguments are written side by side, as in `f a b`"
+_NO_PAIR = "`fst` and `snd` take a pair; a pattern takes a longer tuple apart, as in `let (a, b, c) = t in`"
+_NEGATED = re.compile(r"[ \t]+(-\w[\w'.]*)")
 _RUNGS = {sort.head: rung for rung, sort in enumerate(LADDER)}
 
 
@@ -241,18 +244,30 @@ def _mismatch(flow: Flow, subject: str = "this") -> InputError:
         return InputError(flow.span, f"the type of {subject} would have to contain itself")
     found = "is a number" if actual.head is None and actual.rung == 0 else f"has type `{actual.text()}`"
     needed = "a number" if wanted.head is None and actual.rung is None else f"`{wanted.text()}`"
-    return InputError(flow.span, f"{subject} {found}, but {needed} is expected{_advice(actual, wanted)}")
+    return InputError(flow.span, f"{subject} {found}, but {needed} is expected{_advice(actual, wanted, flow.span)}")
 
 
-def _advice(actual: Shape, wanted: Shape) -> str:
+def _is_tuple(shape: Shape) -> bool:
+    return len(shape.args) > 1 and shape.head is tuple_type(len(shape.args))
+
+
+def _advice(actual: Shape, wanted: Shape, span: Span) -> str:
+    if actual.head is wanted.head is LIST:
+        lower, higher = (shape.args[0].root.rung for shape in (actual, wanted))
+        if lower is not None and higher is not None and lower < higher:
+            return f"; convert each element, as in `map (fun n -> (n : {wanted.args[0].text()})) l`"
     if actual.head == wanted.head and actual.args:
         numbers = all(any(part.rung is not None for part in shape.parts()) for shape in (actual, wanted))
         return "; a number is converted only where it stands alone, not inside another type" if numbers else ""
     if {actual.head, wanted.head} == {"->", GHOST_ARROW}:
         return "; a ghost parameter and an ordinary one cannot stand for each other"
     if actual.head in ("->", GHOST_ARROW):
-        return "; an argument may be missing"
-    if len(actual.args) > 1 and actual.head is tuple_type(len(actual.args)) and wanted.head not in ("M", "C"):
+        negated = _NEGATED.match(span.source.text, span.end)
+        return f"; a negative argument is written `({negated[1]})`" if negated else "; an argument may be missing"
+    if _is_tuple(actual) and _is_tuple(wanted):
+        before = span.source.text[max(0, span.start - 20) : span.start]
+        return f"; {_NO_PAIR}" if re.search(r"\b(fst|snd)\W*$", before) else ""
+    if _is_tuple(actual) and wanted.head not in ("M", "C"):
         return f"; {SIDE_BY_SIDE}"
     for monad, prefix in (("M", "m"), ("C", "c")):
         if wanted.head == monad:

@@ -7,6 +7,9 @@ import re
 from hoare2.syntax.source import Span
 
 LIST_TYPE = "a list type is written `list real`"
+SECTION = "an operator needs both its operands; as a function it is written `fun a b -> a + b`"
+RANGE = "there is no `..`: write the elements out, or count with `let rec from i = if i > n then ... else ...`"
+DECIMAL_POINT = "a decimal point needs a digit on each side, as in `0.5`"
 _COMMENTS = "comments are written (* like this *)"
 _FUNCTION = "a function is written `fun x -> e`"
 _DRAW = "a draw is written `mlet x = m in e`"
@@ -45,6 +48,8 @@ _SYNTAX = {
     r"\bhint\s+‸(have|use|assume)\b": "in the source it is written without `hint`, and ends in `in`",
     r"(\bhint|(^|=|->|\b(in|then|else))\s*(unfold|split|instantiate|hide))\s.*‸(in|type)\b": _HINT,
     r"\bapply\s+[A-Z][\w-]*\s*‸in\b": _RULE,
+    r"\(\s*‸([-+*/^<>=]+|&&|\|\||::|div\b|mod\b)|[\w(]\s*[-+*/^<>=]+\s*‸\)": SECTION,
+    r"\[[^]]*(\.‸\.|‸\.\.)": RANGE,
     r"‸(\*\*|²)": "a power is written `x ^ 2`",
     r"‸%": "the remainder is written `a mod b`",
     r"‸//": f"integer division is written `a div b`, and {_COMMENTS}",
@@ -62,7 +67,7 @@ _SYNTAX = {
     r'‸"[^"]*$': "a string needs its closing quote on the same line",
     r"[-+*/]‸\.": "`+ - * /` work on reals too",
     r"[^\W\d]\.‸\d": "the parts of a pair are `fst p` and `snd p`, and the two runs' values `x<1>` and `x<2>`",
-    r"‸\.\d": "a decimal point needs a digit on each side, as in `0.5`",
+    r"‸\.\d": DECIMAL_POINT,
     r"‸⁺": "a refinement says so, as in `(x : real | x >= 0)`",
     r"‸letrec\b": "it is written `let rec`",
     r"\bdef\s+‸rec\b": "a `def` may call itself without `rec`",

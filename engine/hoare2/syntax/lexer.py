@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 
 from hoare2.syntax.diagnostics import InputError
+from hoare2.syntax.habits import DECIMAL_POINT, RANGE, SECTION
 from hoare2.syntax.lalr import Token
 from hoare2.syntax.source import Source, Span
 
@@ -74,9 +75,8 @@ def _scan(part: Span) -> Iterator[Token]:
             advice = "write digits alone, and `*` for a product, as in `2 * x`"
             raise InputError(span._replace(end=position + 1), f"a name cannot touch a number; {advice}")
         elif kind == "NUMBER" and text[position : position + 1] == ".":
-            raise InputError(
-                Span(source, position, position + 1), "a decimal point needs a digit on each side, as in `0.5`"
-            )
+            advice = RANGE if text.startswith("..", position) else DECIMAL_POINT
+            raise InputError(Span(source, position, position + 1), advice)
         else:
             if kind == "NAME" and not word.isascii():
                 word = _plain(word)
@@ -97,4 +97,6 @@ def after_comment(opening: Span) -> int:
         depth += 1 if mark[0] == "(*" else -1
         if not depth:
             return mark.end()
-    raise InputError(opening, "this comment is never closed; comments nest, so each `(*` needs its own `*)`")
+    product = opening.source.text.startswith(")", opening.end)
+    advice = SECTION if product else "comments nest, so each `(*` needs its own `*)`"
+    raise InputError(opening, f"this comment is never closed; {advice}")
