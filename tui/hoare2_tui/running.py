@@ -230,10 +230,11 @@ def _inputs(finding: Finding, width: int) -> list[str]:
     names = max((len(name) for name, _, _ in rows), default=0)
     column = max([len("run 1"), *(len(left) for _, left, right in rows if left != right)])
     beside = names + 6 + column + max((len(right) for _, left, right in rows if left != right), default=0) <= width
+    names += 0 if beside else len("<1>")
     lines = [f"  {'':{names}}  {'run 1':{column}}  run 2"] if beside and any(a != b for _, a, b in rows) else []
     for name, left, right in rows:
         if left == right or beside:
             lines.append(f"  {name:{names}}  {left:{column}}  {right if left != right else ''}".rstrip())
         else:
-            lines += [f"  {name}<1>  {left}", f"  {name}<2>  {right}"]
+            lines += [f"  {f'{name}<{run}>':{names}}  {value}" for run, value in ((1, left), (2, right))]
     return lines

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
+from functools import partial
 from itertools import islice
 
 from hoare2.elaborate.program import Program
@@ -32,9 +33,10 @@ _LONGEST_ARGUMENT = 600
 """A longer one is not recorded, and is left for search to find again."""
 
 
-def printed(arguments: Arguments, context: Context) -> str:
-    """A rule's arguments, as they would be typed after its name."""
-    texts = [show(each, context.equal) if isinstance(each, Term) else str(each) for each in arguments]
+def printed(arguments: Arguments, context: Context, spell: Callable[[Term], str] | None = None) -> str:
+    """A rule's arguments, as they would be typed after its name; by default with no abbreviation."""
+    spell = spell or partial(show, equal=context.equal)
+    texts = [spell(each) if isinstance(each, Term) else str(each) for each in arguments]
     text = " ".join(f"({text})" if len(texts) > 1 and not re.fullmatch(r"[\w']+", text) else text for text in texts)
     return text if len(text) <= _LONGEST_ARGUMENT else ""
 

@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 from hoare2.kernel.derivation import Derivation, Path
 from hoare2.kernel.goals import Context, Draw, Goal, Subtyping, Typing
-from hoare2.logic.grades import ZCDP, Grade
-from hoare2.logic.terms import TRUE, ZERO, Term, number
+from hoare2.logic.grades import BOTH, ZCDP, Grade
+from hoare2.logic.sorts import REAL
+from hoare2.logic.terms import TRUE, ZERO, Term, number, var
 from hoare2.logic.types import graded
 from hoare2.printing.notation import Notation
 from hoare2.workspace.places import rule_path
@@ -84,7 +85,8 @@ def _row(draw: Draw, context: Context, notation: Notation, spelled_out: bool) ->
     return LedgerRow(
         notation.brief(draw.pattern, context),
         draw.span.line,
-        _indices(draw.cost, context, notation),
+        # The direction is the budget's, and is said there.
+        _indices(draw.cost if draw.cost.kind == ZCDP else draw.cost._replace(kind=BOTH), context, notation),
         _indices(draw.left, context, notation) if spelled_out else "the above, less this cost",
         shift if draw.case is TRUE else f"{shift} where {notation.term(draw.case, context)}",
     )
@@ -117,7 +119,9 @@ def _conversion(rho: Grade, delta: Term | None, context: Context, notation: Nota
         unit = 10.0 ** (math.floor(math.log10(epsilon)) - 2) if epsilon else 1
         text = f"{math.ceil(epsilon / unit) * unit:.3g}"  # rounded up, so that it is still a bound
     except (ArithmeticError, ValueError):
-        text = notation.term(rho.approximate(at, context.declaration.library).amount, context)
+        # It occurs twice, so a long one goes by its name.
+        named = rho._replace(amount=var(notation.symbols("ρ"), REAL)) if rho.amount.args else rho
+        text = notation.term(named.approximate(at, context.declaration.library).amount, context)
     epsilon_is, delta_is = (f"{notation.symbols(letter)} =" for letter in "εδ")
     spent = _indices(rho, context, notation)
     return f"{spent} is {epsilon_is} {text} at {delta_is} {notation.term(at, context)}{'' if delta else ', say'}"

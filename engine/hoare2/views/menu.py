@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from functools import partial
 from threading import Event
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from hoare2.kernel.induction import induction_subjects
 from hoare2.kernel.rule import RULES, Inapplicable, Rule
 from hoare2.logic.terms import mentioned
 from hoare2.printing.notation import Notation
+from hoare2.printing.shifts import shift_cases
 from hoare2.sessions.arguments import choice, first_word, typed
 from hoare2.sessions.records import ALL
 from hoare2.sessions.repeating import printed
@@ -82,22 +84,30 @@ def _entries(workspace: Viewpoint, node: Derivation, rule: Rule, cancel: Event |
             new = workspace.tactics(cancel).applied(node, rule.name, words or None)
         except Inapplicable as reason:
             wanting = _WANTS_AN_ARGUMENT.search(str(reason)) and rule.name in ASKED and not words
-            if wanting and (proposal := _start(node, rule.name)) is not None:
+            if wanting and (proposal := _start(node, rule.name, notation)) is not None:
                 yield entry._replace(asks=ASKED[rule.name], proposal=proposal, current=node.rule == rule.name)
             else:
                 yield entry._replace(reason=notation.symbols(str(reason)))
         else:
             if new.arguments and rule.name in ASKED and not words:
-                entry = entry._replace(asks=ASKED[rule.name], proposal=printed(new.arguments, goal.context))
+                entry = entry._replace(asks=ASKED[rule.name], proposal=_argument(new, notation))
             current = node.rule == rule.name and words in ((), node.arguments)
             yield entry._replace(premises=tuple(preview(p.goal, goal, notation) for p in new.premises), current=current)
 
 
-def _start(node: Derivation, rule: str) -> str | None:
+def _argument(node: Derivation, notation: Notation) -> str:
+    """What its rule was given, as it would be typed."""
+    context = node.goal.context
+    spell = partial(notation._replace(unicode=False, normal=False).term, context=context)
+    cases = node.rule == "Shift" and shift_cases(node.goal, node.arguments[0], spell)
+    return cases or printed(node.arguments, context, spell)
+
+
+def _start(node: Derivation, rule: str, notation: Notation) -> str | None:
     """The start of an argument, where search proposes none: the one in use, or a name. None if nothing can fit."""
     goal = node.goal
     if node.rule == rule:
-        return printed(node.arguments, goal.context)
+        return _argument(node, notation)
     if rule not in ("Retype", "Mirror") or not isinstance(goal, Typing):
         return ""
     others = [d for d in mentioned(goal.left) if d is not goal.context.declaration and d.claim.sort.head == "->"]

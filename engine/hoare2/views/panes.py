@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import NamedTuple
 
 from hoare2.kernel.derivation import Attempt, Counterexample, Derivation
@@ -10,6 +11,7 @@ from hoare2.kernel.rule import RULES
 from hoare2.logic.binding import project
 from hoare2.logic.terms import BARE, Declaration, Term, conjuncts
 from hoare2.printing.notation import Notation
+from hoare2.printing.shifts import shift_cases
 from hoare2.sessions.arguments import TYPED_RULES
 from hoare2.views.suggestions import Suggestion, suggestions
 from hoare2.workspace.places import Place
@@ -62,7 +64,10 @@ def arguments(node: Derivation, notation: Notation) -> str:
     """What a hint, a reduction or an induction was given. A type that a rule was given shows in its premises."""
     if node.rule in TYPED_RULES:
         return ""
-    texts = [notation.term(a, node.goal.context) if isinstance(a, Term) else str(a) for a in node.arguments]
+    spell = partial(notation.term, context=node.goal.context)
+    if node.rule == "Shift" and (cases := shift_cases(node.goal, node.arguments[0], spell)):
+        return cases
+    texts = [spell(a) if isinstance(a, Term) else str(a) for a in node.arguments]
     return " ".join(f"({text})" if " " in text and len(texts) > 1 else text for text in texts)
 
 
@@ -105,9 +110,13 @@ def summary(workspace: Viewpoint, declaration: Declaration) -> str:
     parts = [f"{declaration.name}: {'a solver is missing or broken' if status == 'error' else status}"]
     if verdict and verdict.blockers:
         parts.append(f"uses what is not verified: {', '.join(blocker.name for blocker in verdict.blockers)}")
-    if verdict and verdict.rests_on:
+    if verdict and verdict.rests_on and status not in ("failed", "unknown"):
         parts.append(f"rests on {', '.join(verdict.rests_on)}")
     return "; ".join(parts)
+
+
+def programs(goal: Typing, notation: Notation, width: int) -> tuple[str, str]:
+    return notation.block(goal.left, goal.context, width), notation.block(goal.right, goal.context, width)
 
 
 def goal_view(workspace: Viewpoint, place: Place | None = None, width: int = 40) -> GoalView:
@@ -127,7 +136,7 @@ def goal_view(workspace: Viewpoint, place: Place | None = None, width: int = 40)
     if isinstance(goal, Typing):
         type_ = notation.type(goal.type, context)
         if goal.left is not goal.right and project(goal.left, BARE) is not project(goal.right, BARE):
-            left, right = (notation.block(program, context, width) for program in (goal.left, goal.right))
+            left, right = programs(goal, notation, width)
     failing = [part is (found and found.failing) for part in parts]
     marked = [Conjunct(notation.term(part, context), mark) for part, mark in zip(parts, failing, strict=True)]
     return GoalView(

@@ -107,7 +107,9 @@ def guide(line: str, width: int) -> Iterator[Text]:
     )
     rule = rest.lstrip().partition(" ")[0]
     forms = [
-        (name, f"takes {what}") for name, what in ASKED.items() if (word, rule) == ("apply", name.lower())
+        (name, f"takes {what.replace('`', '')}")
+        for name, what in ASKED.items()
+        if (word, rule) == ("apply", name.lower())
     ] or forms
     if forms:
         yield from glossary(forms, width, "cyan")

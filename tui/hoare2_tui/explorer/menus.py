@@ -24,9 +24,9 @@ _STYLES = {FITS: "", MOVED: "", STALE: "yellow", AT_FAULT: ERROR}
 
 
 def rules(
-    entries: Sequence[MenuEntry], advised: Sequence[str], run: Run, ask: Callable[[MenuEntry], object]
+    entries: Sequence[MenuEntry], advised: Sequence[str], proved: bool, run: Run, ask: Callable[[MenuEntry], object]
 ) -> tuple[list[Choice], int]:
-    """Those that apply come first. The cursor starts on one that is advised, or else on one not yet applied."""
+    """Those that apply come first. The cursor starts on the rule that proved the goal, or one advised or untried."""
     entries = sorted(entries, key=lambda entry: bool(entry.reason))
     choices = [
         Choice(f"{entry.group}, not here", _label(entry), partial(_preview, entry), None)
@@ -39,8 +39,12 @@ def rules(
         )
         for entry in entries
     ]
-    ranks = [(bool(entry.reason), entry.command not in advised, entry.current, bool(entry.asks)) for entry in entries]
-    return choices, ranks.index(min(ranks))
+
+    def rank(entry: MenuEntry) -> tuple[bool, ...]:
+        proposes = bool(entry.asks and entry.premises)
+        return bool(entry.reason), entry.command not in advised, entry.current != proved, not proposes, bool(entry.asks)
+
+    return choices, entries.index(min(entries, key=rank))
 
 
 def _label(entry: MenuEntry) -> Text:
@@ -52,9 +56,9 @@ def _label(entry: MenuEntry) -> Text:
 
 
 def _preview(entry: MenuEntry, width: int) -> Iterator[Text]:
-    yield from (Text.assemble((entry.rule, "bold"), "  ", entry.summary), BLANK)
+    yield from (Text.assemble((entry.rule, "bold"), "  ", prose(entry.summary, "none", False)), BLANK)
     if entry.reason:
-        yield Text.assemble(("It does not apply: ", ERROR), entry.reason)
+        yield Text.assemble(("It does not apply: ", ERROR), prose(entry.reason, "none", False))
     elif entry.asks:
         yield prose(f"Enter asks for {entry.asks}.", "green", False)
         if entry.premises:

@@ -10,11 +10,13 @@ from itertools import chain
 from rich.cells import cell_len
 from rich.text import Text
 
+from hoare2.kernel.goals import Typing
 from hoare2.printing.goals import headings
+from hoare2.printing.notation import Notation
 from hoare2.syntax.diagnostics import InputError, counted, render
 from hoare2.views.context import ContextView, ValueRow
 from hoare2.views.ledger import Ledger
-from hoare2.views.panes import GoalView, goal_view
+from hoare2.views.panes import GoalView, goal_view, programs
 from hoare2.workspace.places import Place
 from hoare2.workspace.viewpoint import Viewpoint
 from hoare2.workspace.writing import Writing
@@ -27,12 +29,18 @@ from hoare2_tui.explorer.lines import BLANK, Page, hanging, side_by_side, table,
 _BRIEF, _ROOMY = 3, 60
 
 
+def _two_programs(view: GoalView, goal: Typing, notation: Notation, width: int) -> Iterator[Text]:
+    """Side by side, unless that squeezes them into many more rows than one above the other."""
+    leads = [Text(f"run {run} ", HEADING) for run in (1, 2)]
+    beside = list(side_by_side([leads[0], code(view.left)], [leads[1], code(view.right)], width))
+    texts = programs(goal, notation, width - leads[0].cell_len)
+    above = [line for lead, text in zip(leads, texts, strict=True) for line in hanging(lead, code(text), width)]
+    yield from beside if len(beside) <= len(above) + 1 else above
+    yield from hanging(Text(":: ", "blue"), code(view.type), width)
+
+
 def _statement(view: GoalView, width: int) -> Iterator[Text]:
-    if view.left or view.right:
-        left, right = [Text("run 1", HEADING), code(view.left)], [Text("run 2", HEADING), code(view.right)]
-        yield from side_by_side(left, right, width)
-        yield from hanging(Text(":: ", "blue"), code(view.type), width)
-    elif view.conjuncts:
+    if view.conjuncts:
         for part in view.conjuncts:
             lead = Text.assemble(mark("failed"), " ") if part.failing else Text("· ", FAINT)
             yield from hanging(lead, code(part.text) if part.failing else Text(part.text, FAINT), width)
@@ -72,7 +80,9 @@ def _cut(lines: list[Text], width: int) -> list[Text]:
 def goal_page(workspace: Viewpoint, place: Place, width: int) -> Iterator[Text]:
     """Of a long statement that fails, the start of what fails comes first, and the whole after what is said of it."""
     view = goal_view(workspace, place, (width - 3) // 2)
-    statement, explanation = list(_statement(view, width)), _explanation(view, width, workspace.notation.unicode)
+    goal, notation = workspace.node(place).goal, workspace.notation
+    apart = _two_programs(view, goal, notation, width) if isinstance(goal, Typing) and view.left else None
+    statement, explanation = list(apart or _statement(view, width)), _explanation(view, width, notation.unicode)
     parts = chain(statement, explanation)
     if len(statement) > _BRIEF and view.attempts and view.status != "proved":
         failing = view._replace(conjuncts=tuple(part for part in view.conjuncts if part.failing))
@@ -110,7 +120,9 @@ def context_page(view: ContextView, width: int) -> Iterator[Text]:
     yield from _cut(left, width) if ledger.budget else ()
     marked, rest = _assumptions(view, width, True), _assumptions(view, width, False)
     spent = chain(_ledger(ledger, width), left if len(left) > _BRIEF else ())
-    for section in (_counterexample(view.counterexample, width), marked, spent, rest):
+    # A shift and a conversion show nowhere else, so they come sooner.
+    news = ledger.conversion or any(draw.shift for draw in (*ledger.draws[-1:], *ledger.next))
+    for section in (_counterexample(view.counterexample, width), *((spent, marked) if news else (marked, spent)), rest):
         for first in section:
             yield from chain(gap, [first], section)
             gap = [BLANK]

@@ -106,11 +106,12 @@ class ProofScreen(Board):
         if place := self._place():
             workspace, dialog = self.workspace, Menu("Rules", "apply")
             advised = [suggestion.command for suggestion in suggestions(workspace, place)]
+            proved, run = workspace.node(place).status == "proved", self.action_command
             self.app.push_screen(dialog)
             self.driver.ask_for(
                 dialog,
                 lambda job: menu(workspace, place, job.cancel),
-                lambda entries: dialog.offer(*menus.rules(entries, advised, self.action_command, self._ask_argument)),
+                lambda entries: dialog.offer(*menus.rules(entries, advised, proved, run, self._ask_argument)),
             )
 
     def _ask_argument(self, entry: MenuEntry) -> None:
