@@ -9,6 +9,7 @@ from textual.events import Key
 from textual.keys import _character_to_key
 
 from hoare2.bundled import examples_folder
+from hoare2.kernel.rule import RULES
 from hoare2.threads import deeply
 from hoare2_tui import cli
 from hoare2_tui.explorer import opened
@@ -85,6 +86,17 @@ class User:
     async def types(self, text):
         """All at once, as a fast typist does; a line feed is Enter and a tab is Tab."""
         await self.presses(*({"\n": "enter", "\t": "tab"}.get(character, character) for character in text))
+
+    async def points_at(self, rule):
+        """In the rule menu, until the preview is of this rule."""
+        await self.sees(f"+ {rule}")
+        await self.presses("home")
+        for _ in RULES:
+            await self.settles()
+            if f"│ {rule}  " in self.text:
+                return
+            await self.presses("down")
+        raise AssertionError(self.text)
 
     async def clicks(self, phrase):
         y, line = next((y, line) for y, line in enumerate(self.text.split("\n")) if phrase in line)

@@ -29,7 +29,7 @@ def test_text_shows_every_step_and_the_counterexample(exported):
     assert [status for _, status, _ in headings] == [node.status for _, node in derivation.walk()]
     cited = [n for *_, rest in headings for found in re.findall(r"from ([\d, ]+) ", rest) for n in found.split(", ")]
     assert sorted(map(int, cited)) == list(range(2, derivation.size + 1))
-    assert "count_up': failed; rests on lap" in text and re.search(r"counterexample +run 1 +run 2\n +ε +1 +1\n", text)
+    assert "count_up': failed\n" in text and re.search(r"counterexample +run 1 +run 2\n +ε +1 +1\n", text)
     assert "\x1b" not in text
 
 

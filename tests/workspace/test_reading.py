@@ -2,6 +2,7 @@
 
 import pytest
 
+from hoare2.bundled import examples_folder
 from hoare2.kernel.derivation import Derivation
 from hoare2.printing.abbreviations import Abbreviations
 from hoare2.printing.goals import run_beside_run
@@ -81,7 +82,8 @@ def test_a_shift_is_asked_for_previewed_and_entered_in_the_ledger(opened):
     assert [row.shift for row in context_view(desk).ledger.next] == ["1 where a₁ ≥ t₁", "q₂ - q₁ where ¬(a₁ ≥ t₁)"]
     desk.do("find case 1")
     [draw] = context_view(desk).ledger.draws
-    assert (draw.shift, draw.cost) == ("1 where a₁ ≥ t₁", "oneway: abs (1 - (q₂ - q₁))")
+    assert (draw.shift, draw.cost) == ("1 where a₁ ≥ t₁", "abs (1 - (q₂ - q₁))")
+    assert context_view(desk).ledger.budget.startswith("oneway: ")
 
 
 @pytest.mark.parametrize(
@@ -137,3 +139,18 @@ def test_every_format_has_the_newer_forms(opened):
     )
     assert latex.isascii() and "\\input" not in latex and "%" not in latex
     assert "&lt;b&gt;\\\\input{&#233;}%" in page and "<b>\\" not in page
+
+
+@pytest.mark.parametrize(
+    ("name", "rule", "start"),
+    [
+        ("above_threshold.h2", "Shift", "a >= bar<1> -> "),
+        ("sparse_vector.h2", "Retype", "watch (Pi (day : nat) (left : nat). list load -> M[oneway: "),
+    ],
+)
+def test_the_argument_in_use_is_proposed_as_it_can_be_typed(opened, name, rule, start):
+    desk = opened((examples_folder() / "couplings" / name).read_text(encoding="utf-8"))
+    desk.do(f"find {rule}")
+    [entry] = [entry for entry in menu(desk) if entry.rule == rule]
+    assert entry.current and entry.proposal.startswith(start)
+    assert desk.do("reopen", f"apply {rule} {entry.proposal}").startswith(f"{rule}: proved")

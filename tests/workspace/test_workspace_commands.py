@@ -45,8 +45,8 @@ def test_moving(opened, auction):
 
 def test_next_goes_round_the_file_and_previous_goes_back(opened, hinted):
     desk = opened(hinted, manual=True)
-    visited = [desk.do(line).split(",")[0] for line in ("next", "next", "next", "previous")]
-    assert visited == ["noisy_price", "noisy_total", "discounted", "noisy_total"]
+    visited = [desk.do(line).split(",")[0] for line in (*["next"] * 4, "previous")]
+    assert visited == ["noisy_price", "largest", "noisy_total", "discounted", "noisy_total"]
 
 
 def test_looking_writes_nothing(opened, auction):
@@ -225,7 +225,7 @@ def test_a_cancelled_check_can_be_taken_up_again(opened, hinted):
     expected = desk.statuses
     with pytest.raises(Cancelled):
         desk.reload(cancel, lambda detail: detail == "checking noisy_price" and cancel.set())
-    assert list(desk.statuses.values()) == ["verified", "checking", "checking"]
+    assert list(desk.statuses.values()) == ["verified", *["checking"] * 3]
     desk.do("check")
     assert desk.statuses == expected
 

@@ -26,7 +26,7 @@ _HINTS, _RULES, _OFFERED = 12, 24, 2
 """How many of each kind are tried, and how many that work are offered."""
 
 _LARGEST, _REMEMBERED = 200, 256
-_GROUPS = ("asynchronous", "coupling", "synchronous")
+_GROUPS = ("asynchronous", "synchronous", "coupling")
 
 
 def worth_trying(workspace: Viewpoint, place: Place) -> bool:
