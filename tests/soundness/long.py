@@ -13,11 +13,15 @@ from threading import Event
 from unittest.mock import patch
 
 import foreign
-from judge import play
+import judge
+import noise
 
 from hoare2.kernel.rule import RULES
 from hoare2.threads import deeply
 from hoare2.verdicts.prover import Prover
+
+GENERATORS = {"h2": judge.play, "foreign": lambda random, _: foreign.play(random), "noise": noise.play}
+_TURNS = [*["h2"] * 7, "noise", "noise", "foreign"]
 
 
 def tally(outcomes, counts):
@@ -46,6 +50,7 @@ def main(stop):
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("--programs", type=int, default=20_000)
     parser.add_argument("--first", type=int, default=0)
+    parser.add_argument("--only", choices=GENERATORS, help="one generator for all programs")
     parser.add_argument("--counterexamples", action="store_true", help="look for them too, as `check` does")
     parser.add_argument("--verbose", action="store_true", help="print every claim")
     options, counts, started = parser.parse_args(), Counter(), time.monotonic()
@@ -57,7 +62,7 @@ def main(stop):
             stack.enter_context(patch("hoare2.refutation.refute", lambda *_: None))
         while counts["programs"] + counts["CRASHED"] < options.programs and not stop.is_set():
             try:
-                outcomes = foreign.play(Random(number)) if number % 10 == 9 else play(Random(number), prover)
+                outcomes = GENERATORS[options.only or _TURNS[number % len(_TURNS)]](Random(number), prover)
             except Exception:
                 counts["CRASHED"] += 1
                 print(f"program {number} crashed\n{traceback.format_exc(-6)}", flush=True)
