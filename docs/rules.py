@@ -17,7 +17,15 @@ INTRODUCTION = """\
 reflexivity, or that asks only for a simple type, is left out of a derivation.
 
 Let, BindM, BindC, Sub and Sub-Trans take a type. Search supplies one for the first three, and
-`apply BindM M[eps] (same real)` gives your own. Either way it is checked.
+`apply BindM M[eps] (same real)` gives your own. Either way it is checked. Retype takes a function and
+a type, Shift its cases, and the Tail rules a chance.
+
+`M[ε, δ]` in a figure stands for a grade of any kind, with these exceptions. Ways and Sub-Concentrate
+need one that goes both ways. The Tail rules and Enumerate refuse `zcdp`, and Sub-Approximate leads out
+of it. `oneway` in Pointwise stands for `otherway` too.
+
+[grades.md](grades.md) has the meaning of each grade and the argument for each rule on `M`.
+[induction.md](induction.md) has those for Retype, Mirror, ARec, Induction and Lemma.
 
 Search takes Case when its side condition is proved, and ACase otherwise. A conditional that is not
 in tail position stays a term, or gets a joined type in `M`, so the rest of the program is checked

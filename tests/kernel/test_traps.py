@@ -1,4 +1,4 @@
-"""False programs that a careless version of a rule would verify. docs/trust.md and docs/grades.md list the traps."""
+"""False programs that a careless version of a rule would verify. docs/trust.md leads to the arguments."""
 
 from pathlib import Path
 

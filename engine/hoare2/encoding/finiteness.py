@@ -1,4 +1,4 @@
-"""Reasons why an expectation is finite: the laws of the prelude's `integrable m f`."""
+"""Reasons why an expectation is finite: the laws of the prelude's `integrable m f`. See docs/laws.md."""
 
 from __future__ import annotations
 

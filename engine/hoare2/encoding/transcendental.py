@@ -1,4 +1,4 @@
-"""The laws of `sqrt`, `log` and `exp` at the terms of a query. Each holds only inside its domain."""
+"""The laws of `sqrt`, `log` and `exp` at the terms of a query. Each holds only inside its domain: docs/laws.md."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Universal statements: naming their variables, and induction."""
+"""Universal statements: naming their variables, and induction. docs/induction.md has the argument."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""More about a function than its declared type says. docs/grades.md and docs/trust.md have the arguments."""
+"""More about a function than its declared type says. docs/induction.md has the arguments."""
 
 from __future__ import annotations
 
