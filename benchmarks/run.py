@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from accountant import accountant
 from finding import everyday, unseen
 from speed import growth, table_1
 from steadiness import solvers, steadiness
@@ -24,6 +25,7 @@ PARTS: dict[str, Callable[[Path], Iterable[str]]] = {
     "explorer": explorer,
     "steadiness": steadiness,
     "solvers": solvers,
+    "accountant": accountant,
     "tip": tip,
 }
 
