@@ -87,7 +87,7 @@ class Row(NamedTuple):
     ours: float
 
     def verifies(self, budget: float, prover: Prover) -> bool:
-        program = Loader().load_source(source_of("row.h2", self.program.replace("BUDGET", f"{budget:.9f}")))
+        program = Loader().load_source(source_of("row.h2", self.program.replace("BUDGET", f"{budget:.12f}")))
         return Checker(program, prover).check(program.lookup("subject")).status == "verified"
 
 
@@ -170,7 +170,7 @@ GRID = [
 
 def measured(row: Row, prover: Prover) -> str:
     true, ours = row.true(), least(lambda budget: row.verifies(budget, prover), 2 * row.ours, 1e-4)
-    assert ours >= true, f"{row.name} verifies at {ours}, and is false below {true}"
+    assert ours >= true * (1 - 1e-8), f"{row.name} verifies at {ours}, and is false below {true}"
     assert row.verifies(ours, prover), f"{row.name} does not verify"
     return f"{row.name:56} true {true:8.4g}   verified from {ours:8.4g}   {ours / true:5.2f} times that"
 

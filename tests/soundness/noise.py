@@ -127,19 +127,20 @@ def play(random, prover, only_false=False):
     while not claims.delicate and random.random() < 0.9:
         claims = Claims(random, Program(random))
     by_hand, seed = random.random() < 0.75 or only_false, random.randrange(1 << 30)
-    kind, trials = f"noise, {claims.kind.strip(': ') or 'both ways'}", len(claims.program.inputs)
     chosen = [claim for claim in claims.boundary() if claim.objection or not only_false]
-    return [judge(kind, claim, prover, Random(seed) if by_hand else None, trials) for claim in chosen]
+    return [judge(claims, claim, prover, Random(seed) if by_hand else None) for claim in chosen]
 
 
-def judge(kind, claim, prover, random, trials):
+def judge(claims, claim, prover, random):
     program = Loader().load_source(source_of("generated.h2", claim.text))
     subject, checker = program.lookup("subject"), Checker(program, prover)
-    proof = random and Hand(random, program, Search(prover, checker.usable)).play(Derivation(root(subject)))
+    hand = Hand(random, program, Search(prover, checker.usable), claims.program.tests)
+    proof = random and hand.play(Derivation(root(subject)))
     if proof:
         checker.derivations[subject] = proof
     status = checker.check(subject).status if proof or not random else "unknown"
     nodes = [node for _, node in checker.derivations[subject].walk()] if status == "verified" else []
     rules = frozenset(node.rule for node in nodes if node.rule)
     objection = claim.objection if status == "verified" else ()
+    kind, trials = f"noise, {claims.kind.strip(': ') or 'both ways'}", len(claims.program.inputs)
     return Outcome(kind, claim.text, bool(claim.objection), status, rules, bool(random), trials, objection)

@@ -18,8 +18,8 @@ _STEPS, _RESTARTS, _TRIES = 12, 4, 3
 
 
 class Hand:
-    def __init__(self, random, program, search):
-        self.random, self.program, self.search = random, program, search
+    def __init__(self, random, program, search, tests):
+        self.random, self.program, self.search, self.tests = random, program, search, tests
         self.steps = 0
 
     def play(self, node):
@@ -96,7 +96,9 @@ class Hand:
         def condition():
             n, k = random.choice(numbers), random.choice(["0", "0", "1", "2", "-1"])
             tests = [f"{z} > {k}", f"{z} > {n}", f"{z} + {n} > {k}", f"abs {z} > {k}", random.choice(bits)]
-            return z if drawn.sort == BOOL else random.choice(tests)
+            return z if drawn.sort == BOOL else random.choice(random.choice([tests, self.tests or tests]))
 
-        count = random.choice((0, 0, 1, 1, 1, 2) if len(graded(goal.type)[0].leaders) == 1 else (0, 0, 0, 1))
-        return " | ".join([*(f"{condition()} -> {shift()}" for _ in range(count)), shift()])
+        count = random.choice((0, 0, 1, 1, 1, 2) if len(graded(goal.type)[0].leaders) == 1 else (0, 0, 1))
+        still = "false" if drawn.sort == BOOL else "0"
+        last = still if count and random.random() < 0.5 else shift()
+        return " | ".join([*(f"{condition()} -> {shift()}" for _ in range(count)), last])

@@ -28,6 +28,7 @@ _BITS = {"true": lambda one, two: True, "b<1> && not b<2>": lambda one, two: one
 _NEIGHBOURS = {
     "abs (x<1> - x<2>) <= 1": lambda one, two: abs(one - two) <= 1,
     "x<1> <= x<2> <= x<1> + 1": lambda one, two: 0 <= two - one <= 1,
+    "x<2> <= x<1> <= x<2> + 1": lambda one, two: 0 <= one - two <= 1,
     "x<1> = 0 && x<2> = 1": lambda one, two: (one, two) == (0, 1),
     "x<1> = 1 && x<2> = 0": lambda one, two: (one, two) == (1, 0),
 }
@@ -58,10 +59,10 @@ def _either(*parts):
 
 
 class Program:
-    """At most two noises and two coins on each path. `sort` is that of its outcomes."""
+    """At most two noises and two coins on each path. `sort` is that of its outcomes; `tests` are its comparisons."""
 
     def __init__(self, random):
-        self.random = random
+        self.random, self.tests = random, []
         self.family = random.choice(["lap"] * 4 + ["lap_int"] * 2 + ["both", "normal", "normal", "coins", "coins"])
         self.whole = "lap_int" in FAMILIES[self.family] or self.family == "coins"
         self.sort = random.choice(["bool", "bool", "int", "int" if self.whole else "real", "real"])
@@ -179,6 +180,7 @@ class Program:
                 _built("abs {} > {}", lambda a, b: abs(a) > b, value, self.exact(scope)),
             ]
         )
+        self.tests.append(compared.text)
         other = coin if self.family == "coins" or random.random() < 0.1 else compared
         form, function = random.choice([("&&", np.logical_and), ("||", np.logical_or), ("<>", np.not_equal)])
         return random.choice([other, _built(f"{{}} {form} {{}}", function, random.choice([coin, _name("b")]), other)])
@@ -193,4 +195,7 @@ class Program:
             one, two = _number(1), _either(self.test(scope), _number(0), _number(2))
             return _either(self.test(scope), one, random.choice([two, _number(0)]))
         guarded = _either(self.test(scope), one, random.choice([self.constant(), two]))
-        return random.choice([one, one, one, guarded, _built("{} - {}", operator.sub, one, two)])
+        value, secret = self.pick(scope, *kinds), _name("x") if scope["x"] == "exact" else self.constant()
+        self.tests.append((large := _built("{} > {}", operator.gt, value, self.constant())).text)
+        torn = _either(large, _built("{} + {}", operator.add, value, secret), value)  # one run has a gap
+        return random.choice([one, one, one, guarded, torn, _built("{} - {}", operator.sub, one, two)])

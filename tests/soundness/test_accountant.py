@@ -10,7 +10,8 @@ import pytest
 from hoare2.logic.grades import ZCDP, Grade
 from hoare2.threads import deeply
 
-accountant = SimpleNamespace(**run_path(str(Path(__file__).parents[2] / "benchmarks/accountant.py")))
+ROOT = Path(__file__).parents[2]
+accountant = SimpleNamespace(**run_path(str(ROOT / "benchmarks/accountant.py")))
 ROWS = [*accountant.GRID[::3], accountant.GRID[-1]]
 
 
@@ -18,6 +19,11 @@ ROWS = [*accountant.GRID[::3], accountant.GRID[-1]]
 def test_the_stated_budget_verifies_and_a_false_one_does_not(prover, row):
     assert deeply(lambda: row.verifies(row.ours * 1.001, prover))
     assert not deeply(lambda: row.verifies(row.true() * 0.999, prover))
+
+
+def test_the_manuals_example_verifies(statuses):
+    example = (ROOT / "docs/accounting.md").read_text(encoding="utf-8").split("```")[1]
+    assert statuses(example) == dict.fromkeys(("size", "report", "on_a_tenth"), "verified")
 
 
 def test_the_accountants_agree_where_they_meet():

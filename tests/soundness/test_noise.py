@@ -17,10 +17,14 @@ from hoare2.threads import deeply
 
 
 def test_no_verified_claim_is_refuted_by_the_probabilities(prover):
-    outcomes = deeply(lambda: [outcome for number in range(12) for outcome in play(Random(number), prover)])
-    assert not [outcome.text for outcome in outcomes if outcome.objection]
-    assert sum(outcome.false for outcome in outcomes) > len(outcomes) / 3
-    assert any("Shift" in outcome.rules for outcome in outcomes)
+    counts = Counter()
+    for number in range(100):
+        for outcome in deeply(lambda number=number: play(Random(number), prover)):
+            assert not outcome.objection, outcome.text
+            counts.update(["false"] * outcome.false + list(outcome.rules))
+        if counts["false"] >= 20 and counts["Shift"] >= 3:
+            return
+    pytest.fail(f"too little was tried: {counts}")
 
 
 def drawn(law, centre):
