@@ -7,6 +7,7 @@ TESTED = "(q :: count) (t :: real | t<2> = t<1> + 1)"
 ABOVE = "mlet a = lap 1 q in munit (a >= t)"
 ONE_WAY = "(m :: M[oneway: 1] (same bool))"
 SURVEY = "mlet first = flip in if first then munit b else flip"
+LOSSY = "(m :: M[0, 0.1] (same real))"
 FREE = "x<1> - x<2>"
 
 
@@ -14,6 +15,12 @@ def alone(side, draw, result, budget):
     """One run draws, and the other says `true`."""
     programs = [f"(mlet x = {draw} in munit ({result}))", "munit true"]
     return f"relate f : M[{budget}] (same bool) = " + " ~ ".join(programs[:: 1 if side == "Left" else -1])
+
+
+def by_outcome(way, lead, follow, ghost):
+    """All that is known of the draw is Pointwise's own premise, in that direction."""
+    known = f"(m :: Pi (ghost v : bool). M[{way}: 1] {{c :: bool | c<{lead}> = v => c<{follow}> = v}})"
+    return f"let f {known} : M[{way}: 1] (same bool) = let ghost {ghost} = result in m {ghost}"
 
 
 ACCEPTED = [
@@ -49,6 +56,19 @@ ACCEPTED = [
     ("Var; Sub-Concentrate", "let f (e : real | e = 0) (m :: M[e] rising) : M[zcdp: 0] rising = m"),
     ("Var; Sub-Approximate", "let f (m :: M[zcdp: 0.02] (same real)) : M[1, 1e-5] rising = m"),
     ("Var; Sub-Approximate", "let f (m :: M[zcdp: 0] (same real)) : M rising = m"),
+    ("Shift a >= 9 -> 2 | a >= 0 -> 1 | 0", "let f : M[oneway: 2] bool = mlet a = lap 1 0 in munit (a >= 0)"),
+    ("Shift a >= 0 -> y | 0", "let f (y : real | y = 1) : M[oneway: 1] bool = mlet a = lap 1 0 in munit (a >= 0)"),
+    ("TailLeft 0.1", alone("Left", "lap 1 0", "abs x < 3", "0, 0.1").replace("f :", "f (x : real | x > 9) :")),
+    ("Pointwise", by_outcome("oneway", 1, 2, "r")),
+    ("Pointwise", by_outcome("otherway", 2, 1, "v")),
+    ("Enumerate", "relate f : M (same bool) = bernoulli (-1) ~ munit false"),
+    *(
+        ("ARedLeft swap", f"relate f (y : real) : M (same real) = ({before}) ~ ({after})")
+        for before, after in (
+            ("mlet x = lap 1 y in mlet y = lap 1 9 in munit x", "mlet z = lap 1 9 in mlet x = lap 1 y in munit x"),
+            ("mlet x = lap 1 0 in mlet x = lap 1 9 in munit x", "mlet z = lap 1 9 in mlet x = lap 1 0 in munit z"),
+        )
+    ),
 ]
 
 UNPROVED = [
@@ -108,6 +128,31 @@ UNPROVED = [
         for rho, budget in ((0.03, "1, 1e-5"), (1, "9"), (1, "9, 2"), (-1, "9, 0.1"), (0, "-1"), (0, "0, -1"))
     ),
     ("Var; Sub-Approximate", "let f (m :: M[zcdp: 0] rising) : M (same real) = m", "refinement"),
+    ("Var; Sub-Approximate", "let f (m :: M[zcdp: 1] (same real)) : M[2, 0.5] (same real) = m", "conversion"),
+    ("Var; Sub-Concentrate", "let f (m :: M[4] (same real)) : M[zcdp: 7.9] (same real) = m", "ρ budget"),
+    ("Var; Sub-M", "let f (m : M {c :: bool | c<1> <> c<2>}) : M {c :: bool | false} = m", "refinement"),
+    ("BindM", f"let f {LOSSY} : M[0, 0.15] (same real) = mlet a = m in mlet b = m in munit (a + b)", "δ budget"),
+    ("BindM; Sub M[-1] (same int); 0: UnitM", "let f : M (same int) = mlet c = flip in munit 0", "ε budget"),
+    ("Shift 0", "let f (x :: count) : M[1.9] (same real) = lap 2 x", "ε budget"),
+    ("Shift 0", "let f (x :: count) : M[1.5] (same real) = mlet a = lap 1 x in lap 1 (a + x)", "ε budget"),
+    ("Shift x<2> - x<1>", "let f (x :: count) : M[otherway: 0] real = lap 1 x", "ε budget"),
+    ("Shift 0 <= a < 1 -> -5 | a >= 0 -> 0 | 0", f"let f {TESTED} : M[oneway: 9] bool = {ABOVE}", "one to one"),
+    ("Tail 0.1", "let f : M[0, 0.1] {r :: real | abs r <= log 10} = lap 0.5 0", "refinement"),
+    ("Tail 0.1", "let f (x :: count) : M[1, 0.1] {r :: real | abs (r<2> - x<2>) <= log 10} = lap 1 x", "refinement"),
+    ("Tail 0.1", f"let f {LOSSY} : M[0, 0.15] (same real) = mlet a = lap 1 0 in m", "δ budget"),
+    ("TailLeft 0.1", f"relate f {LOSSY} : M[0, 0.15] (same real) = (mlet a = lap 1 0 in m) ~ m", "δ budget"),
+    ("Ways", "let f (m :: M[otherway: 1] (same bool)) : M[1] (same bool) = m", "refinement"),
+    (
+        "Enumerate",
+        "param (s :: bool)\nlet told : M bool = munit s\nlet f : M (same bool) = told",
+        "run 1 against the other",
+    ),
+    (
+        "Enumerate",
+        "relate f (n : nat) : M (same nat) = (match n with 0 -> munit 0 | m + 1 -> munit m) ~ munit n",
+        "run 1 against the other",
+    ),
+    ("ARed sum", "relate two : M real = munit 0 ~ munit 1\nlet f : same real = mean two", "refinement"),
 ]
 
 REFUSED = [
@@ -155,4 +200,5 @@ REFUSED = [
     ("Var; Sub-Concentrate", "let f (m :: M[1] (same real)) : M[0.5] (same real) = m", "not counted in zCDP"),
     ("Var; Sub-Approximate", "let f (m :: M[0, 1] rising) : M rising = m", "from zCDP"),
     ("Var; Sub-Approximate", "let f (m :: M[zcdp: 1] rising) : M[zcdp: 2] rising = m", "from zCDP"),
+    ("Var; Sub-M", f"let f {LOSSY} : M[zcdp: 9] (same real) = m", "counted in (ε, δ)"),
 ]

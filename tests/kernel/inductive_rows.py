@@ -8,6 +8,8 @@ ONE_WAY = "(g : Pi (x :: count). M[oneway: 1] rising)"
 ALL = "let rec f (n :: nat) : same int = match n with 0 -> 0 | m + 1 -> f m"
 STAY = "def stay (k : nat) (m : int) : int decreases 0 = if k < 0 then stay k m else 0\n"
 FLIPPING = "def flipping (b : bool) (n : nat) : bool = match n with 0 -> b | m + 1 -> flipping (not b) m\n"
+FALLING = "{r :: real | r<1> >= r<2>}"
+FIRST = "let first (a b : int) : int = a\n"
 OPENED = "LetRecSN; Abs"
 
 ACCEPTED = [
@@ -30,6 +32,15 @@ ACCEPTED = [
     ("Lemma forall (k : nat). triangle k >= k", "let f (n : nat) : {r :: int | r >= n} = triangle n"),
     ("Induction down", DOWN + "lemma f (n : nat) : down 7 n = 7"),
     ("ARed sum", "let f (n : nat) : same real = mean (match n with 0 -> munit 0 | m + 1 -> munit m)"),
+    ("Mirror g", f"let f {ONE_WAY.replace('oneway', 'otherway')} (x :: count) : M[oneway: 1] {FALLING} = g x"),
+    (
+        f"Retype down {ENDS}",
+        DOWN + "let f : {r :: int | r = 14} = down 7 1 + (fun (down' : nat -> int) -> down 7 1) (fun n -> 0)",
+    ),
+    (
+        f"{OPENED}; ARec",
+        "let rec f (n :: nat | n<1> <= n<2>) : {r :: int | r<1> <= r<2>} = match n with 0 -> 0 | m + 1 -> 1 + f m",
+    ),
 ]
 
 UNPROVED = [
@@ -61,6 +72,45 @@ UNPROVED = [
     ("Induction flipping", FLIPPING + "lemma f (n : nat) : flipping true n || n = 0", "along flipping"),
     ("Induction flipping", FLIPPING + "lemma f (n : nat) : flipping true n && n = 0", "along flipping"),
     ("LetRecSN", "let rec f (n : int) : int decreases n = if n > 0 then f n else 0", "termination"),
+    (
+        "Mirror g",
+        f"let f (g : rising -> M[oneway: 1] rising) (x :: rising) : M[otherway: 1] {FALLING} = g x",
+        "refinement",
+    ),
+    ("Mirror g", f"let f (g : rising -> rising * rising) (x :: {FALLING}) : rising * rising = g x", "refinement"),
+    # The new name stands only for the function at these very arguments, and in each run for its own.
+    (f"Retype down {ENDS}", DOWN + "let f : {r :: int | r = 14} = down 7 1 + down 8 1", "refinement"),
+    (
+        f"Retype down {ENDS}",
+        DOWN + "let f (k : int | k = 7) : {r :: int | r = 14} = down k 1 + (let k = 8 in down k 1)",
+        "refinement",
+    ),
+    ("Retype two nat -> same int", "relate two (n : nat) : int = 0 ~ 1\nlet f : same int = two 0", "refinement"),
+    # The function's own parameters must not capture its arguments.
+    (
+        "Retype second {r :: int | r = b}",
+        "let second (a b : int) : int = b\nlet f (a b : int) : {r :: int | r = b} = second b a",
+        "refinement",
+    ),
+    (
+        "Retype first Pi (z : int). {r :: int | r = z}",
+        FIRST + "let f (b : int) : {r :: int | r = 1} = first b 1",
+        "refinement",
+    ),
+    # Here the call is smaller in the fixed argument alone, and the hypothesis would be the goal itself.
+    (
+        "Induction idle",
+        "def idle (k n : nat) : nat = match k with 0 -> n | j + 1 -> idle j n\nlemma f (n : nat) : idle 1 n > n",
+        "along idle",
+    ),
+    # The recursion ends for each `b`, but not if the hypothesis may choose another.
+    (
+        "Induction toward",
+        "def toward (b x : int) : int decreases abs (b - x) =\n"
+        "  if x < b then toward b (x + 1) else if x > b then toward b (x - 1) else 0\n"
+        "lemma f (b x : int) : x = b + 1 && toward (b + 1) x = 0",
+        "along toward",
+    ),
 ]
 
 REFUSED = [
@@ -120,6 +170,12 @@ REFUSED = [
     (
         "Induction stay",
         STAY + "type t = {z :: int | forall (k : nat). stay k z = 0}\nlemma f (k : int) (m : t) : k <> -1",
+        "no variable of the goal",
+    ),
+    (f"Retype down {ENDS}", DOWN + "let f : int = let k = 7 in down k 1", "on values that are known here"),
+    (
+        "Have forall (k : int). f k < f k; 0: Induction f",
+        "def f (n : int) : int decreases n = f n",
         "no variable of the goal",
     ),
 ]

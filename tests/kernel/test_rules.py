@@ -14,6 +14,8 @@ from hoare2.kernel.derivation import Derivation
 from hoare2.kernel.goals import Typing
 from hoare2.kernel.recursion import root
 from hoare2.kernel.rule import RULES, Inapplicable
+from hoare2.logic.sorts import INT, NAT
+from hoare2.logic.terms import fun, number, var
 from hoare2.readers import load
 from hoare2.search.checker import Checker
 from hoare2.sessions.actions import Tactics
@@ -104,6 +106,10 @@ ACCEPTED = [
     ("Induction n", "lemma f (n : nat) : 2 * triangle n = n * (n + 1)"),
     ("Induction a", "lemma f (a b : list real) : sum (a ++ b) = sum a + sum b"),
     ("Induction dist", "lemma f (a b : list real) : dist a b = dist b a"),
+    (
+        "Case",
+        "let f (a : bool | a) (b :: bool) : same int = match (a, b) with (true, _) -> 0 | (_, true) -> 1 | _ -> 2",
+    ),
 ]
 
 # The rule applies, and an obligation with this label is not proved.
@@ -190,6 +196,7 @@ UNPROVED = [
         "lemma f (n : nat) : down n = 0 && n >= 5",
         "along down",
     ),
+    ("Var; Sub-Right", "let f (x :: real) : {y :: rising | y < y + 1} = x", "refinement"),
 ]
 
 # The rule does not apply, and says this.
@@ -275,6 +282,15 @@ REFUSED = [
     ("Induction", "lemma f (x : real) : x > 0", "it needs a variable"),
     ("Induction x", "lemma f (x : int) : x >= 0", "not a `nat`, a list or a datatype"),
     ("Induction triangle", "lemma f (n : nat) : triangle (n + 1) > 0", "no variable of the goal"),
+    (
+        "BindM M (int * int)",
+        "relate f (m : M (int * int)) : M int = (mlet (a, b) = m in munit a) ~ (mlet p = m in munit 0)",
+        "different patterns",
+    ),
+    ("Sub nat", "relate f (i : int) (n : nat) : int = i ~ n", "not one of this value"),
+    ("Sub nat", "relate f (i : int) (n : nat) : int = n ~ i", "not one of this value"),
+    ("Var; Sub-Trans nat", "let f (i :: int) : same int = i", "not one of this value"),
+    ("Var; Sub-Trans int", "let f (n :: nat) : same nat = n", "not one of this value"),
 ]
 
 for rows in (graded_rows, inductive_rows, written_rows):
@@ -298,8 +314,8 @@ def derive(prover, tmp_path):
             if script == "Abs":
                 break
             proof, path = proof.replace(path, proof.at(path).apply("Abs")), (*path, 0)
-        for number, step in enumerate(map(str.strip, script.split(";"))):
-            if number:
+        for index, step in enumerate(map(str.strip, script.split(";"))):
+            if index:
                 path += (0 if step.startswith("0:") else len(proof.at(path).premises) - 1,)
             new = tactics.perform(proof.at(path), "apply", typed(step.removeprefix("0:")), None)
             proof = proof.replace(path, new)
@@ -337,11 +353,27 @@ def test_a_ghost_cannot_reach_the_result(checked):
         Derivation(root(program.lookup("f"))).apply("Sub", ghostly)
 
 
-@pytest.mark.parametrize(("rule", "reason"), [("Shift", "it needs a shift"), ("Tail", "it needs a chance")])
-def test_the_kernel_guesses_no_argument(checked, rule, reason):
-    program = checked("let f : M[0, 1] real = lap 1 0").program
+@pytest.mark.parametrize(
+    ("draw", "step", "reason"),
+    [
+        ("lap 1 0", ("Shift",), "it needs a shift"),
+        ("lap 1 0", ("Tail",), "it needs a chance"),
+        ("let m = lap 1 0 in m", ("Let",), "no type is known"),
+        ("lap 1 0", ("Tail", number(1), "beside"), "`above`, `below` or nothing"),
+        ("mlet k = lap_int 1 0 in munit 0", ("Shift", number(0.5)), "not of the type of the draw"),
+        ("lap 1 0", ("Shift", fun(var("k", NAT), number(0))), "not for a draw of this type"),
+    ],
+)
+def test_the_kernel_neither_guesses_nor_trusts_an_argument(checked, draw, step, reason):
+    program = checked(f"let f : M[0, 1] real = {draw}").program
     with pytest.raises(Inapplicable, match=reason):
-        Derivation(root(program.lookup("f"))).apply(rule)
+        Derivation(root(program.lookup("f"))).apply(*step)
+
+
+def test_pointwise_ignores_a_name_for_an_outcome_of_another_type(derive):
+    text = "let f : M[oneway: 0] (same int) = mlet c = (let ghost v = result in flip) in munit 0"
+    by_outcome = derive("ARed float; 0: Pointwise", text).premises[0]
+    assert list(by_outcome.premises[-1].goal.context.sorts.values()) == [INT]
 
 
 def test_assume_admits_and_never_proves(derive):

@@ -88,3 +88,8 @@ def test_no_trap_for_a_coupling_or_a_grade_is_verified(path):
 def test_recursion_that_may_not_end_is_refused(statuses, text):
     with pytest.raises(InputError, match="terminat"):
         statuses(text)
+
+
+def test_a_local_recursion_must_meet_its_measure(statuses):
+    text = "let f : {r :: int | false} = let rec go (n : int) : int decreases n = 1 + go n in go 0"
+    assert statuses(text)["f"] != "verified"

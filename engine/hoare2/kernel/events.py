@@ -34,7 +34,7 @@ from hoare2.logic.terms import (
     negate,
     var,
 )
-from hoare2.logic.types import Type, distribution, is_simple, meaning, refine, simple
+from hoare2.logic.types import Type, distribution, meaning, refine, simple
 
 _NOT_NEGATIVE = "the budget {} must not be negative"
 
@@ -56,8 +56,7 @@ def ways(goal: Typing) -> Premises:
 def only_equality(type_: Type) -> bool:
     """Whether the type is `same U` with a simple `U`, and so says neither more nor less than that the two are equal."""
     one, two = instances(var(fresh("r", names(type_)), type_.sort))
-    plain = type_.op == "refine" and is_simple(type_.args[0])
-    return plain and meaning(type_, one, two) in (equal(one, two), equal(two, one))
+    return type_.op == "refine" and meaning(type_, one, two) in (equal(one, two), equal(two, one))
 
 
 def countable(sort: Sort, within: tuple[Sort, ...] = ()) -> bool:

@@ -46,7 +46,7 @@ def _bind(goal: Typing, op: str, type_: Type | None) -> tuple[Premises, Type, Te
     require(op in (goal.left.op, goal.right.op), f"neither program is `{op}`")
     nothing_nested(goal)
     (m1, k1), (m2, k2) = as_bind(goal.left).args, as_bind(goal.right).args
-    require(m1.sort == m2.sort and alike(k1, k2), "the two programs bind different patterns")
+    require(alike(k1, k2), "the two programs bind different patterns")
     type_ = of_sort(type_, m1, m2)
     pattern, left, right = align(goal.context, k1, k2)
     rest = typing(goal, bind_pattern(goal.context, pattern, shape(type_).args[-1]), left, right)
