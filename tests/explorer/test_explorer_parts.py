@@ -7,11 +7,14 @@ from rich.cells import cell_len
 from rich.segment import Segment
 from rich.text import Text
 
+from hoare2.views.context import ContextView, ValueRow
+from hoare2.views.ledger import Ledger
 from hoare2_tui.explorer.appearance import Ascii, first_theme, has_unicode
 from hoare2_tui.explorer.editor import editor_command
 from hoare2_tui.explorer.highlighting import colours
 from hoare2_tui.explorer.keys import ALL_KEYS, spelled
 from hoare2_tui.explorer.lines import wrapped
+from hoare2_tui.explorer.pages import context_page
 from hoare2_tui.explorer.picker import programs
 
 
@@ -90,3 +93,9 @@ def test_the_manual_has_every_key():
     manual = (Path(__file__).parents[2] / "docs" / "explorer.md").read_text(encoding="utf-8")
     listed = " ".join(line.split("|")[1] for line in manual.splitlines() if line.startswith("|"))
     assert [key.name for key in ALL_KEYS.values() if f"`{spelled(key.key)}`" not in listed] == []
+
+
+def test_long_values_do_not_break_the_title_of_a_counterexample():
+    rows = [ValueRow("rows", ("[]", "[{ age = 65; admitted = false }]"))]
+    lines = [line.plain.rstrip() for line in context_page(ContextView([], [], rows, Ledger(), "", None), 34)]
+    assert lines[:3] == ["Counterexample", "        run 1  run 2", "≠ rows  []     [{ age = 65;"]

@@ -51,6 +51,15 @@ def test_a_hint_that_several_goals_need_is_offered_for_the_declaration(opened):
     assert opened().kinds == ["fits"]
 
 
+def test_a_body_that_an_induction_needs_comes_before_deeper_unfolding(opened):
+    desk = opened(
+        "let charge (cost :: real) : {c :: real | c >= 0} = clamp 0 9 cost\n"
+        "let f (rows :: list real | differ_by_one rows<1> rows<2>) : M[9] (same real) = lap 1 (sum (map charge rows))"
+    )
+    assert desk.node().status == "unknown"
+    assert moves(desk)[0] == ("hint unfold charge", True)
+
+
 def test_a_hint_that_does_not_suffice_is_not_marked(opened):
     desk = opened(TWICE.replace("lap eps (half a)", "lap eps (half (a * a))"))
     assert not [command for command, closes in moves(desk) if closes]

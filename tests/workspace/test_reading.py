@@ -60,6 +60,12 @@ def test_facts_that_restate_a_calls_type_are_folded(opened):
     assert "big'₁ > x₁" in desk.do("facts", "context")
 
 
+def test_so_is_the_type_of_a_last_draw(opened):
+    desk = opened("let f (x :: real) : M[1] (same real) = lap 1 x")
+    assert "~" not in desk.do("context") and "1 fact from the type of `lap`" in desk.do("context")
+    assert "(lap 1 x₁ ~ lap 1 x₂ ::" in desk.do("facts", "context")
+
+
 def test_a_value_of_one_run_stands_in_one_column():
     values = {"e": "1", "x<1>": "2", "(f x<1>)": "3", "(f x<2>)": "4", "g y<2> 0": "5", "(d a<1> a<2>)": "6"}
     assert dict(run_beside_run(values)) == {
@@ -119,7 +125,7 @@ def test_how_far_search_got_keeps_its_lines(opened):
     leaf = desk.node()
     attempt = leaf.attempts[0]._replace(result="unknown", counterexample=None, reason="no luck\nsearch tried `a lemma`")
     desk.derivations[place.declaration] = derivation.replace(place.path, Derivation(leaf.goal).attempted(attempt))
-    assert "search tried `a lemma`" in goal_view(desk).notes
+    assert goal_view(desk).notes == ("no luck.", "Search tried `a lemma`.")
     assert all("\n" not in line for line in goal_view(desk).attempts)
     assert "  search tried `a lemma`\n" in export(desk, place.declaration, "text")
 

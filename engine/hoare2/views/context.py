@@ -101,9 +101,7 @@ def context_view(workspace: Viewpoint, place: Place | None = None, containing: s
     wanted, earlier = containing.casefold(), {fact.formula for fact in before.facts}
     calls = _restating(context) if workspace.folding and not wanted else {}
     shown = {*(used or ()), *context.hidden}
-    folded = {
-        fact.name: calls[fact.reason] for fact in context.facts if fact.reason in calls and fact.name not in shown
-    }
+    folded = {name: function for name, function in calls.items() if name not in shown}
     facts += [fact_row(*fact, fact.formula not in earlier) for fact in context.facts if fact.name not in folded]
     functions = ", ".join(f"`{name}`" for name in dict.fromkeys(folded.values()))
     return ContextView(
@@ -122,10 +120,12 @@ def _parameter(declaration: Declaration, notation: Notation) -> str:
 
 
 def _restating(context: Context) -> dict[str, str]:
-    """By their reason, the facts that only say what the type of a call says, with the function that is called."""
-    found = {}
+    """The facts that only say what the type of a call says, each with the function that is called."""
+    found, by_reason = {}, {}
     for fact in context.facts:
         match fact.formula:
             case Term("=", (Term("var") as name, Term("app", (head, *_)))) if fact.reason == "a definition":
-                found[f"the type of {name.data.name}"] = name_of(head)
-    return found
+                by_reason[f"the type of {name.data.name}"] = name_of(head)
+            case Term("holds", (_, Term("app", (head, *_)), _)) if fact.reason.startswith("what is known of"):
+                found[fact.name] = name_of(head)
+    return {fact.name: by_reason[fact.reason] for fact in context.facts if fact.reason in by_reason} | found

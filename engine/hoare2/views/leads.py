@@ -1,4 +1,4 @@
-"""Trying moves out on a stuck goal, to learn which of them prove it. The solvers make only their cheap attempts."""
+"""Trying moves out on a stuck goal, to learn which of them prove it. All but one get only the cheap attempts."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from hoare2.sessions.bodies import to_body
 from hoare2.sessions.placement import unproved
 from hoare2.sessions.records import ALL
 from hoare2.syntax.diagnostics import InputError
-from hoare2.views.suggestions import Suggestion, hints, is_false
+from hoare2.views.suggestions import BY_TYPE, Suggestion, hints, is_false
 from hoare2.workspace.places import Place, located, rule_path
 from hoare2.workspace.viewpoint import Viewpoint
 
@@ -51,16 +51,24 @@ def try_out(workspace: Viewpoint, place: Place | None = None, cancel: Event | No
         found += islice(_hints(workspace, derivation, node, tactics), _OFFERED)
         # Other rules cannot make a false `have` true, but they can pass it over.
         found += () if node.goal.label == "have" else _rules(workspace, place, derivation, tactics)
+        found = found or _with_lemmas(workspace, node, tactics)
     if derivation not in workspace.advice:
         workspace.advice[derivation] = advice(derivation, workspace.prover, workspace.usable, cancel)
     workspace.closing[derivation, place.path] = tuple((each.command, each.reason) for each in found)
 
 
-def _proves(tactics: Tactics, node: Derivation, hint: str) -> bool:
+def _proves(tactics: Tactics, node: Derivation, hint: str, quick: bool = True) -> bool:
     with suppress(InputError):
         new = tactics.perform(node, "hint", typed(hint.removeprefix("hint ")))
-        return tactics.search.auto(new, quick=True).status == "proved"
+        return tactics.search.auto(new, quick=quick).status == "proved"
     return False
+
+
+def _with_lemmas(workspace: Viewpoint, node: Derivation, tactics: Tactics) -> list[Suggestion]:
+    """An induction often sticks on a body that it cannot see. Showing it takes a whole search, so only one is tried."""
+    undecided = node.status == "unknown" and isinstance(node.goal, Obligation)
+    unseen = islice((hint for hint in hints(workspace, node) if hint.reason.endswith(BY_TYPE)), 1) if undecided else ()
+    return [hint for hint in unseen if _proves(tactics, node, hint.command, quick=False)]
 
 
 def _hints(workspace: Viewpoint, derivation: Derivation, node: Derivation, tactics: Tactics) -> Iterator[Suggestion]:

@@ -164,10 +164,10 @@ def _notes(node: Derivation, found: Counterexample | None) -> list[str]:
         return [f"the solver is missing or broken, which says nothing about this goal: {node.attempts[-1].reason}"]
     # One line stands beside its attempt. More is an account of how far search got.
     reasons = [attempt.reason for attempt in node.attempts if "\n" in attempt.reason]
-    return reasons[-1:] if node.status == "unknown" else []
+    return reasons[-1].split("\n") if reasons and node.status == "unknown" else []
 
 
 def sentence(text: str) -> str:
     """A first word that may be one of the user's names keeps its case."""
-    capital = text.split(" ", 1)[0] in ("the", "this", "a", "an", "running", "with", "both")
+    capital = text.split(" ", 1)[0] in ("the", "this", "a", "an", "running", "with", "both", "search")
     return (text[0].upper() + text[1:] if capital else text) + ("" if text.endswith(".") or "\n" in text else ".")

@@ -19,6 +19,7 @@ from hoare2.workspace.viewpoint import Viewpoint
 
 _OF_A_KIND = 3
 _DEEPER = 8
+BY_TYPE = "by its type alone"
 
 
 class Suggestion(NamedTuple):
@@ -126,7 +127,8 @@ def _unfoldings(workspace: Viewpoint, node: Derivation, formulas: list[Term]) ->
     depths = dict(node.goal.context.unfolding)
     notes = [note for attempt in node.attempts if attempt.counterexample for note in attempt.counterexample.notes]
     opened = [declaration.body for declaration in depths if declaration.body]
-    for declaration in mentioned(*formulas, *opened):
+    # A body that the solvers have not seen at all is likelier to help than more of one that they have.
+    for declaration in sorted(mentioned(*formulas, *opened), key=lambda found: found.kind == "def"):
         name, depth = declaration.name, depths.get(declaration, 0)
         if not declaration.body or not _nameable(workspace, node, declaration):
             continue
@@ -134,7 +136,7 @@ def _unfoldings(workspace: Viewpoint, node: Derivation, formulas: list[Term]) ->
             # A counterexample that holds with the body in view does not blame the function.
             blamed = node.status != "failed" or any(f"`{name}` is known only" in note for note in notes)
             if blamed and not declaration.claim.sort.holds("M", "C"):
-                yield Suggestion(f"hint unfold {name}", f"the solvers know `{name}` by its type alone")
+                yield Suggestion(f"hint unfold {name}", f"the solvers know `{name}` {BY_TYPE}")
         elif declaration.recursion and node.status == "unknown" and depth < DEEPEST_UNFOLDING:
             deeper = min(max(_DEEPER, 2 * depth), DEEPEST_UNFOLDING)
             yield Suggestion(f"hint unfold {name} {deeper}", f"follow the recursion of `{name}` further")

@@ -88,7 +88,7 @@ def goal_page(workspace: Viewpoint, place: Place, width: int) -> Iterator[Text]:
         failing = view._replace(conjuncts=tuple(part for part in view.conjuncts if part.failing))
         parts = chain(_cut(list(_statement(failing, width)), width), explanation, [BLANK], statement)
     # Beside a proof, that it may prove nothing is the news. Beside a failure, it can wait.
-    cautions = (Text(f"Warning: {text}", "yellow") for text in view.warnings)
+    cautions = (prose(f"Warning: {text}", "yellow", False) for text in view.warnings)
     yield from chain(cautions, parts) if view.status == "proved" else chain(parts, cautions)
     yield from attempts(view.attempts)
     if view.figure:
@@ -130,12 +130,16 @@ def context_page(view: ContextView, width: int) -> Iterator[Text]:
 
 def _counterexample(values: Sequence[ValueRow], width: int) -> Iterator[Text]:
     rows = []
-    for name, runs in values:
-        differs = len(set(filter(None, runs))) > 1
-        cells = (Text(value, "bold yellow" if differs else "") for value in runs)
+    for name, both in values:
+        differs = len(set(filter(None, both))) > 1
+        cells = (Text(value, "bold yellow" if differs else "") for value in both)
         rows.append([Text.assemble(("≠ " if differs else "  ", ERROR), name), *cells])
-    if rows:
-        yield from table(("Counterexample", *headings(values)), rows, width)
+    if not rows:
+        return
+    title, runs = "Counterexample", headings(values)
+    lines = list(table((title, *runs), rows, width))
+    # Long values need the room more than the title does, which then takes a row of its own.
+    yield from lines if len(lines) == len(rows) + 1 else (Text(title, HEADING), *table(("", *runs), rows, width))
 
 
 def _ledger(ledger: Ledger, width: int) -> Iterator[Text]:

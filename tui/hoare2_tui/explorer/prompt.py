@@ -100,7 +100,8 @@ class Prompt(Dialog):
             return
         guide = list(self._guide(self._input.value, width))
         naming = " " in self._input.value.strip() and self._start < len(self._before)
-        if self._candidates and (len(guide) <= _SHORT_GUIDE or self._cycled is not None or naming):
+        roomy = len(guide) <= _SHORT_GUIDE and not self._before.endswith(")")
+        if self._candidates and (roomy or self._cycled is not None or naming):
             names = [Text(name, "reverse" if i == self._cycled else "cyan") for i, name in enumerate(self._candidates)]
             offered = Text("  ").join(names[max(0, (self._cycled or 0) - 3) :][:40])
             offered.truncate(width, overflow="ellipsis")
