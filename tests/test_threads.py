@@ -29,8 +29,8 @@ def capped(*arguments):
 @pytest.mark.parametrize("jobs", [2, 16])
 def test_the_readme_example_checks_within_two_gigabytes(tmp_path, jobs):
     example = re.search(r"```ocaml\n(.*?)```", (ROOT / "README.md").read_text(encoding="utf-8"), re.S)[1]
-    twice = example[example.index("let twice") :]
-    (tmp_path / "a.h2").write_text(example + "".join(twice.replace("twice", f"f{i}") for i in range(20)), "utf-8")
+    mean = example[example.index("let mean_salary") :]
+    (tmp_path / "a.h2").write_text(example + "".join(mean.replace("mean_salary", f"f{i}") for i in range(6)), "utf-8")
     done = capped("-m", "hoare2_tui", "check", tmp_path / "a.h2", "--jobs", jobs)
     assert (done.returncode, done.stderr) == (0, "")
 

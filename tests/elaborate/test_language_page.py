@@ -5,7 +5,8 @@ import pytest
 
 from hoare2.syntax import limits
 
-PAGE = (Path(__file__).parents[2] / "docs" / "language.md").read_text(encoding="utf-8")
+DOCS = Path(__file__).parents[2] / "docs"
+PAGE = "".join((DOCS / name).read_text(encoding="utf-8") for name in ("language.md", "reference.md"))
 EXAMPLES = re.findall(r"```h2\n(.*?)```", PAGE, re.DOTALL)
 
 
@@ -20,4 +21,5 @@ def test_it_states_the_limits():
 
 
 def test_it_lists_the_prelude(load):
-    assert {name for name in load("").names() if not re.search(rf"[` ]{name}[` ]", PAGE)} == set()
+    page = (DOCS / "prelude.md").read_text(encoding="utf-8")
+    assert {name for name in load("").names() if not re.search(rf"[` ]{name}[` ]", page)} == set()

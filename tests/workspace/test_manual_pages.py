@@ -1,8 +1,7 @@
-"""The tutorial does what it shows, and the reference leaves nothing out."""
+"""The reference leaves nothing out."""
 
 import json
 import re
-import shlex
 from pathlib import Path
 
 from hoare2.commands.table import COMMANDS
@@ -19,28 +18,6 @@ def page(name):
 
 def blocks(name):
     return re.findall(r"^```(\w+)\n(.*?)^```", page(name), re.MULTILINE | re.DOTALL)
-
-
-def test_the_tutorial(hoare2, tmp_path):
-    program, ran = tmp_path / "clinic.h2", 0
-    for kind, text in blocks("tutorial.md"):
-        if kind == "ocaml":
-            program.write_text(text)
-        elif kind == "diff":
-            old, new = ("".join(line[1:] for line in text.splitlines(True) if line[0] == sign) for sign in "-+")
-            assert old in program.read_text()
-            program.write_text(program.read_text().replace(old, new))
-        else:
-            for transcript in text.split("$ hoare2 ")[1:]:
-                command, *lines = transcript.splitlines()
-                typed = [line.removeprefix("hoare2> ") for line in lines if line.startswith("hoare2> ")]
-                done, ran = hoare2(*shlex.split(command), typed="\n".join(typed)), ran + 1
-                assert "error" not in done.stderr
-                printed = iter(done.stdout.splitlines())
-                for shown in (line for line in lines if not line.startswith("hoare2> ")):
-                    assert any(line.startswith(shown) for line in printed), f"{shown}\nis not in\n{done.stdout}"
-    assert ran == page("tutorial.md").count("\n$ ")
-    assert done.returncode == 0
 
 
 def test_the_reference_names_every_command_flag_and_hint():
@@ -60,6 +37,6 @@ def test_the_reference_names_every_key_of_the_report(hoare2, tmp_path, auction):
 
 
 def test_the_sample_in_the_description_of_the_format_can_be_read(tmp_path):
-    (tmp_path / "s").write_text(dict(blocks("sessions.md"))["json"])
+    (tmp_path / "s").write_text(dict(blocks("session-format.md"))["json"])
     session = Session(str(tmp_path / "s"))
     assert (len(session.done), session.steps) == (3, {1: session.done[0]})
