@@ -1,11 +1,13 @@
 """Laws of substitution, on terms whose few names clash all the time."""
 
+import weakref
+
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hoare2.logic.binding import avoiding, canonical, fresh, names, project, rename, substitute
 from hoare2.logic.sorts import INT, tuple_of
-from hoare2.logic.terms import BARE, LEFT, RIGHT, Variable, app, arm, con, fun, make, number, var
+from hoare2.logic.terms import BARE, LEFT, RIGHT, Variable, _sweep, app, arm, con, fun, make, number, var
 
 NAMES = ["x", "y", "x'", "x'2"]
 SIDES = [BARE, LEFT, RIGHT]
@@ -95,3 +97,18 @@ def test_projection_reads_a_program_in_one_run(program, side, keep):
     projected = project(program, side, keep)
     assert value(projected, VALUES) == value(program, run)
     assert project(projected, LEFT + RIGHT - side, keep) is projected
+
+
+def test_interning_forgets_dead_terms_and_keeps_live_ones():
+    def tower(name):
+        term = var(name, INT)
+        for _ in range(50):
+            term = make("neg", (term,), INT)
+        return term
+
+    live = tower("live")
+    dead = weakref.ref(tower("dead").args[0].args[0])
+    assert dead() is not None
+    _sweep()
+    assert dead() is None
+    assert tower("live") is live

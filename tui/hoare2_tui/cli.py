@@ -6,7 +6,7 @@ import gc
 import io
 import os
 import sys
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, HelpFormatter, Namespace
 from collections.abc import Sequence
 from importlib import import_module
 from typing import Any
@@ -73,9 +73,16 @@ _COMMANDS = {
 }
 
 
+class _Help(HelpFormatter):
+    def __init__(self, prog: str) -> None:
+        """Given no width, argparse imports shutil, and with it three compressors, even if it prints no help."""
+        super().__init__(prog, width=((os.isatty(1) and os.get_terminal_size(1).columns) or 80) - 2)
+
+
 def _parser(wanted: str) -> ArgumentParser:
     parser = ArgumentParser(
         "hoare2",
+        formatter_class=_Help,
         description="Check and explore proofs in HOARe², the relational refinement type system. "
         "`hoare2 FILE` opens the explorer, and `hoare2` alone a picker of examples.",
         epilog="exit status: 0 verified, 1 not verified, 2 bad input, 3 a solver or the checker failed",
@@ -86,7 +93,9 @@ def _parser(wanted: str) -> ArgumentParser:
     for name, (_, arguments, summary) in _COMMANDS.items():
         if wanted in _COMMANDS and name != wanted:
             continue
-        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        command = commands.add_parser(
+            name, help=summary, description=summary, formatter_class=_Help, allow_abbrev=False
+        )
         for argument in arguments.split():
             optional: dict[str, Any] = {"nargs": "?"} if (name, argument) == ("explore", "file") else {}
             command.add_argument(argument, **_ARGUMENTS[argument], **optional)
@@ -151,7 +160,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = parse(sys.argv[1:] if arguments is None else arguments)
     module, function = ("explorer.main" if options.play else _COMMANDS[options.command][0]).split(".")
     if options.command == "check":
-        gc.set_threshold(100_000)  # terms form no cycles, and looking for some would take a sixth of the time
+        gc.set_threshold(500_000)  # terms form no cycles, and looking for some would take a sixth of the time
     try:
         if sys.platform == "win32":
             from hoare2.solvers.pool import require_posix
@@ -166,5 +175,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
         status, message = explained(failure)
         print(message, file=sys.stderr)
+    if arguments is None and options.command == "check":  # as the whole program, it need not free each term
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(status)
     gc.freeze()  # spares the collection at exit
     return status

@@ -6,7 +6,7 @@ from functools import lru_cache
 from itertools import count
 from typing import NamedTuple
 
-from hoare2.encoding.closures import operands
+from hoare2.encoding.closures import CLOSURES, operands
 from hoare2.encoding.operators import NOUGHT, compare
 from hoare2.logic.binding import applied, fresh, names
 from hoare2.logic.sorts import BOOL, NAT
@@ -15,6 +15,8 @@ from hoare2.logic.terms import Term, arm, conjoin, implies, make, subterms, var
 ASSERTED, DENIED = 1, 2
 _EITHER = ASSERTED | DENIED
 _ATOMS = frozenset(("var", "global", "app", "field", "con", "^", "fun", "forall", "holds"))
+_NAMING = CLOSURES | {"app", "global"}
+"""A global that is no operand stands at the head of a call, or in a closure."""
 
 
 class Survey(NamedTuple):
@@ -45,8 +47,8 @@ def survey(formula: Term) -> Survey:
         for term, polarity in seen.items()
         if term.op in _ATOMS or (term.op == "=" and term.args[0].sort.head == "->")
     )
-    references = tuple(term for term in subterms(formula) if term.op == "global")
-    return Survey(atoms, references)
+    parts = [term.args[0] if term.op == "app" else term for term in seen if term.op in _NAMING]
+    return Survey(atoms, tuple(term for term in subterms(*parts) if term.op == "global"))
 
 
 @lru_cache(maxsize=1 << 10)

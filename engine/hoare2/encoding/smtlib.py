@@ -88,7 +88,9 @@ class Script:
         return f"({variable.data.name} {self._symbols.sort(variable.sort)})"
 
     def _call(self, symbol: str, arguments: Sequence[Term]) -> str:
-        return f"({symbol} {' '.join([self._spell(argument) for argument in arguments])})" if arguments else symbol
+        for argument in arguments:
+            symbol += " " + (self._spelled.get(argument) or self._spell(argument))
+        return f"({symbol})" if arguments else symbol
 
     def _uninterpreted(self, key: object, wish: str, arguments: Sequence[Term], term: Term) -> str:
         return self._call(self._symbols.function(key, wish, [a.sort for a in arguments], term.sort), arguments)

@@ -235,16 +235,20 @@ class Theory:
             self._follow(power_laws(atom), level, self._depth)
         elif atom.op == "holds" and atom.args[0].op == "list":
             self._follow(list_laws(atom, self._normal), level, self._depth)
-        elif primitive(atom) in ("sqrt", "log", "exp") and atom.op == "app":
+        elif (name := primitive(atom)) in ("sqrt", "log", "exp") and atom.op == "app":
             self._number(atom, level)
-        elif primitive(atom) in ("expect", "expect_scaled", "mean") and (total := expectation_as_sum(atom, LEFT)):
+        elif name in ("expect", "expect_scaled", "mean") and (total := expectation_as_sum(atom, LEFT)):
             self.add(same(atom, self._normal(total)), level, atom.args[0].data.declaration)
-        elif primitive(atom) == "integrable" and len(atom.args) == 3:
+        elif name == "integrable" and len(atom.args) == 3:
             self._expectations.append(atom)
         elif (head := spine(atom)[0]).op == "global":
             self._call(atom, head.data.declaration, level)
 
     def _number(self, call: Term, level: int) -> None:
+        """Most obligations only carry such a number along, so its laws wait for the second depth."""
+        if self._depth < 2:
+            self.deepens = True
+            return
         from hoare2.encoding.transcendental import joint_laws, own_laws
 
         function = call.args[0].data.declaration

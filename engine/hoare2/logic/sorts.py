@@ -65,8 +65,8 @@ class Sort(NamedTuple):
         return self.args[0] if self.head is ERASED else self
 
     def specialize(self, instance: Mapping[str, Sort]) -> Sort:
-        if self.args:
-            return Sort(self.head, tuple(arg.specialize(instance) for arg in self.args))
+        if self.args and instance:
+            return Sort(self.head, tuple([arg.specialize(instance) for arg in self.args]))
         return instance.get(self.head, self) if isinstance(self.head, str) else self
 
     def holds(self, *heads: str | Datatype) -> bool:

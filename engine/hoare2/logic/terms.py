@@ -37,10 +37,10 @@ from __future__ import annotations
 from _thread import allocate_lock
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import count
 from typing import Any, NamedTuple
-from weakref import WeakValueDictionary
+from weakref import ref
 
 from hoare2.logic.sorts import BOOL, INT, NAT, REAL, Constructor, Sort, arrow
 from hoare2.syntax.source import Span
@@ -95,7 +95,8 @@ class Term:
         return f"({' '.join(map(str, parts))})"
 
 
-_INTERNED: WeakValueDictionary[object, Term] = WeakValueDictionary()
+_INTERNED: dict[object, ref[Term]] = {}
+_SWEPT_AT = 50_000
 _SERIALS = count()
 _INTERNING = allocate_lock()
 _CLOSED: frozenset[Variable] = frozenset()
@@ -103,14 +104,13 @@ _CLOSED: frozenset[Variable] = frozenset()
 
 def make(op: str, args: tuple[Term, ...], sort: Sort, data: Any = None, span: Span | None = None) -> Term:
     key = (op, args, sort, data, span)
-    term = _INTERNED.get(key)
-    if term is not None:
+    if (known := _INTERNED.get(key)) and (term := known()):
         return term
     free = _CLOSED
     if op == "var":
         free = frozenset((data,))
     elif op == "arm":
-        free = args[1].free - {Variable(v.name, side) for v in args[0].free for side in (BARE, *RUNS)}
+        free = args[1].free - {(name, side) for name, _ in args[0].free for side in (BARE, LEFT, RIGHT)}
     else:
         for arg in args:
             if not arg.free <= free:
@@ -119,7 +119,21 @@ def make(op: str, args: tuple[Term, ...], sort: Sort, data: Any = None, span: Sp
     term.op, term.args, term.sort, term.data, term.span = key
     term.free = free
     with _INTERNING:
-        return _INTERNED.setdefault(key, term)
+        if (first := _INTERNED.setdefault(key, ref(term))()) is None:
+            _INTERNED[key] = ref(term)
+        elif len(_INTERNED) > _SWEPT_AT:
+            _sweep()
+    return first or term
+
+
+def _sweep() -> None:
+    """Forget the terms that nothing holds. A key holds its term's arguments, so the latest go first."""
+    global _SWEPT_AT
+    keys = list(_INTERNED)
+    while keys:
+        if _INTERNED[key := keys.pop()]() is None:
+            del _INTERNED[key]
+    _SWEPT_AT = max(_SWEPT_AT, 2 * len(_INTERNED))
 
 
 def subterms(*roots: Term) -> Iterator[Term]:
@@ -133,6 +147,7 @@ def subterms(*roots: Term) -> Iterator[Term]:
             pending += reversed(term.args)
 
 
+@lru_cache(maxsize=1 << 12)
 def var(name: str, sort: Sort, side: int = BARE, span: Span | None = None) -> Term:
     return make("var", (), sort, Variable(name, side), span)
 
@@ -142,6 +157,7 @@ def instances(variable: Term) -> tuple[Term, Term]:
     return var(variable.data.name, variable.sort, LEFT), var(variable.data.name, variable.sort, RIGHT)
 
 
+@lru_cache(maxsize=1 << 8)
 def number(value: int | Fraction, sort: Sort = REAL) -> Term:
     return make("lit", (), sort, Fraction(value))
 
@@ -335,7 +351,7 @@ class Declaration:
 
 def primitive(term: Term) -> str | None:
     """The name of the prelude's declaration that the term is or calls. A user's namesake is none."""
-    head = spine(term)[0]
+    head = term.args[0] if term.op == "app" else term
     return head.data.declaration.name if head.op == "global" and head.data.declaration.prelude else None
 
 

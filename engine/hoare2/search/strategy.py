@@ -159,15 +159,7 @@ def _by_type(goal: Typing, together: Together) -> Iterator[Move]:
     context, left, right, type_ = goal.context, goal.left, goal.right, goal.type
     if (
         left.op in ("var", "global", "field")
-        and (
-            left.op != "field"
-            or left.sort.holds(
-                "->",
-                "M",
-                "C",
-            )
-            or not _assertion_only(type_)
-        )
+        and (left.op != "field" or left.sort.holds("->", "M", "C") or not _assertion_only(type_))
         and type_of(context, left, right)
     ):
         yield "Var", ()

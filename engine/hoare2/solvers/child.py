@@ -16,6 +16,8 @@ OUTPUT_BYTES = 1 << 24
 _COMPLAINT_BYTES = 2000
 _POLL_SECONDS = 0.02
 _LONGEST_TICK = 0.1
+_SELECTOR = getattr(selectors, "PollSelector", selectors.SelectSelector)
+"""Unlike the default, these make no system call until they wait."""
 
 # The guard leads the child's process group and waits on a pipe that only we hold. However we end,
 # the pipe closes and it kills the group. PDEATHSIG would not do: it fires when the spawning
@@ -101,7 +103,7 @@ class Child:
         unsent, output = memoryview(text.encode(errors="replace")), bytearray()
         sink, source = self._input.fileno(), self._output.fileno()
         reading = {source, self._errors.fileno()}
-        with selectors.DefaultSelector() as streams:
+        with _SELECTOR() as streams:
             streams.register(sink, selectors.EVENT_WRITE)
             for stream in reading:
                 streams.register(stream, selectors.EVENT_READ)
