@@ -82,11 +82,11 @@ class Claims:
             ]
         )
 
-    def _needs(self, amount):
+    def _needs(self, amount, leaders=()):
         """For each pair of inputs and direction, the δ that is needed beside the amount, or the ρ beyond it."""
         for inputs in self.program.inputs:
             runs, budget = [self._chances(tuple(run.items())) for run in inputs], amount * self.size(*inputs)
-            for leader in _LEADERS[self.kind]:
+            for leader in leaders or _LEADERS[self.kind]:
                 lead, follow = runs[leader], runs[1 - leader]
                 if budget < 0:
                     yield 1, inputs  # no negative grade relates anything
@@ -101,6 +101,11 @@ class Claims:
         most, least = (max(need for need, _ in self._needs(amount)) for amount in (0, 4))
         return most > 0.001 and least < 0.6
 
+    @property
+    def lopsided(self):
+        """Whether it is private in one direction alone, and claimed in both."""
+        return not self.kind and len({any(need > 0 for need, _ in self._needs(4, [run])) for run in (0, 1)}) == 2
+
     def claim(self, amount, delta=0):
         need, inputs = max(self._needs(amount), key=lambda found: found[0])
         grade = f"{self.kind}{amount}{self.unit}{f', {delta}' if delta else ''}"
@@ -113,7 +118,7 @@ class Claims:
         random, concentrated = self.random, self.kind == "zcdp: "
         ladder = [self.claim(amount) for amount in (-1, *(_RHOS if concentrated else _EPSILONS))]
         false, true = ([claim for claim in ladder if bool(claim.objection) is wanted] for wanted in (True, False))
-        if concentrated or (true and random.random() < 0.7):
+        if concentrated or self.lopsided or (true and random.random() < 0.7):
             return [*false[-1:], *random.sample(true[:2], bool(true))]
         amount = random.choice((0, 0, 0.5, 1, 1, 2))
         need = max(0, *(need for need, _ in self._needs(amount)))
@@ -123,8 +128,8 @@ class Claims:
 
 def play(random, prover, only_false=False):
     """The outcomes of one or two claims about one program. With `only_false`, just random rules try just those."""
-    claims = Claims(random, Program(random))
-    while not claims.delicate and random.random() < 0.9:
+    claims, wanted = Claims(random, Program(random)), random.choice(["delicate"] * 4 + ["lopsided"])
+    while not getattr(claims, wanted) and random.random() < (0.96 if wanted == "delicate" else 0.995):
         claims = Claims(random, Program(random))
     by_hand, seed = random.random() < 0.75 or only_false, random.randrange(1 << 30)
     chosen = [claim for claim in claims.boundary() if claim.objection or not only_false]

@@ -85,6 +85,8 @@ class Hand:
         numbers = [name for name, sort in sorts.items() if sort in NUMBERS and name not in ("e", z)] or ["0"]
         bits = [name for name, sort in sorts.items() if sort == BOOL and name != z] or ["true"]
 
+        own = [test for test in self.tests if z in test]
+
         def shift():
             n, b = random.choice(numbers), random.choice(bits)
             if drawn.sort == BOOL:
@@ -96,7 +98,7 @@ class Hand:
         def condition():
             n, k = random.choice(numbers), random.choice(["0", "0", "1", "2", "-1"])
             tests = [f"{z} > {k}", f"{z} > {n}", f"{z} + {n} > {k}", f"abs {z} > {k}", random.choice(bits)]
-            return z if drawn.sort == BOOL else random.choice(random.choice([tests, self.tests or tests]))
+            return z if drawn.sort == BOOL else random.choice(own if own and random.random() < 0.75 else tests)
 
         count = random.choice((0, 0, 1, 1, 1, 2) if len(graded(goal.type)[0].leaders) == 1 else (0, 0, 1))
         still = "false" if drawn.sort == BOOL else "0"

@@ -69,6 +69,7 @@ class Program:
         noises = random.choice((1, 1, 2)) * bool(FAMILIES[self.family])
         coins = random.choice((0, 0, 0, 1)) if noises else random.choice((1, 1, 2))
         self.text, self.meaning = self.block({"x": "exact", "b": "coin"}, noises, coins, forks=1)
+        self.tests = [test for test in self.tests if test in self.text]
         self.binders, self.inputs = self._signature()
 
     def _signature(self):
@@ -198,4 +199,4 @@ class Program:
         value, secret = self.pick(scope, *kinds), _name("x") if scope["x"] == "exact" else self.constant()
         self.tests.append((large := _built("{} > {}", operator.gt, value, self.constant())).text)
         torn = _either(large, _built("{} + {}", operator.add, value, secret), value)  # one run has a gap
-        return random.choice([one, one, one, guarded, torn, _built("{} - {}", operator.sub, one, two)])
+        return random.choice([one, one, one, guarded, torn, torn, _built("{} - {}", operator.sub, one, two)])

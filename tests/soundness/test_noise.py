@@ -11,6 +11,8 @@ from noise_chances import Law, Worlds, chances, least_delta, least_rho
 from noise_programs import Program
 
 from hoare2.elaborate.loader import Loader
+from hoare2.kernel import couplings, events
+from hoare2.kernel.rule import RULES
 from hoare2.semantics.execution import execute, phrase
 from hoare2.syntax.decoding import source_of
 from hoare2.threads import deeply
@@ -25,6 +27,22 @@ def test_no_verified_claim_is_refuted_by_the_probabilities(prover):
         if counts["false"] >= 20 and counts["Shift"] >= 3:
             return
     pytest.fail(f"too little was tried: {counts}")
+
+
+def is_caught(prover):
+    outcomes = (outcome for number in range(1000) for outcome in play(Random(number), prover, only_false=True))
+    return deeply(lambda: any(outcome.objection for outcome in outcomes))
+
+
+def test_a_shift_that_is_priced_from_the_wrong_run_is_caught(prover, monkeypatch):
+    cost = couplings._cost
+    monkeypatch.setattr(couplings, "_cost", lambda lead, follow, *rest: cost(follow, lead, *rest))
+    assert is_caught(prover)
+
+
+def test_ways_without_its_second_direction_is_caught(prover, monkeypatch):
+    monkeypatch.setitem(RULES, "Ways", RULES["Ways"]._replace(premises=lambda goal: events.ways(goal)[:1]))
+    assert is_caught(prover)
 
 
 def drawn(law, centre):
