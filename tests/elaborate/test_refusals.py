@@ -206,6 +206,7 @@ def test_other_ill_formed_programs(refusal, text, reason):
         ("(l : same [real])", "`list real`"),
         ("(lap 1 x : M[1] [real])", "`list real`"),
         ("do { y <- lap 1 x; return y }", "there is no `do`"),
+        ("do {\n  lap 1 x }", "there is no `do`"),
         ("do\n  y <- lap 1 x\n  return y", "there is no `do`"),
         ("unfold sum in x", "typed in the explorer"),
         ("let y = x in split y > 0 in y", "typed in the explorer"),

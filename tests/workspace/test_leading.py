@@ -169,6 +169,11 @@ def test_a_place_without_a_goal(opened, place, message):
         opened(TWICE).do(f"at {place}")
 
 
+def test_a_field_is_not_taken_for_a_declaration(opened):
+    desk = opened("type row = { age : int }\ndef age : int = 0\nlet f (r :: row) : same int = r.age")
+    assert "type row" in desk.do("show") and "def age" not in desk.do("show")
+
+
 def test_show(opened):
     desk = opened(TWICE + "type row = { age : int } (* One person. *)\nlet g : int = let rec go n = 0 in go 1")
     assert desk.do("show lap").splitlines()[:2] == [

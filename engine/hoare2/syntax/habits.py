@@ -95,4 +95,7 @@ def spelling(stop: Span) -> str | None:
     """Advice for a syntax error at this token."""
     line, column = stop.source.lines[stop.line - 1].replace("‸", " "), stop.column - 1
     marked = f"{line[max(0, column - 200) : column]}‸{line[column : column + 200]}"
+    # A block's trouble shows lines below its start.
+    if re.search(r"\bdo\s*\{[^{}]*\Z", stop.source.text[max(0, stop.start - 2000) : stop.start]):
+        return _DO
     return next((advice for pattern, advice in _SYNTAX.items() if re.search(pattern, marked)), None)

@@ -26,7 +26,8 @@ from hoare2.views.panes import figure, summary
 from hoare2.workspace.places import Place
 from hoare2.workspace.viewpoint import Viewpoint
 
-_TYPE, _STRING = "type ", re.compile(r'"[^"]*"')
+_TYPE = "type "
+_STRING_OR_FIELD = re.compile(r'"[^"]*"|(?<=[\w)>])\.[^\W\d]\w*')
 _BUILT_IN = {
     "abs": "(* The size of a number. *)\nabs (x : real) : real",
     "min": "(* The smaller of two numbers. *)\nmin (x y : real) : real",
@@ -72,7 +73,7 @@ def of_goal(workspace: Viewpoint, place: Place | None = None) -> list[Meaning]:
     """What the goal and its source text name: functions first, then the types of its variables, then those."""
     goal = workspace.node(place).goal
     context, notation = goal.context, workspace.notation._replace(unicode=False)
-    text = _STRING.sub("", f"{notation.judgment(goal)} {goal.span.text[:400]}")
+    text = _STRING_OR_FIELD.sub(" ", f"{notation.judgment(goal)} {goal.span.text[:400]}")
     words = [word for word in dict.fromkeys(NAME.findall(text)) if word not in (*BUILT_IN, *BUILT_IN_TYPES, *RULES)]
     variables = [word for word in words if word in context.variables]
     # A variable may only name a call.
