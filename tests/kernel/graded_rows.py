@@ -9,6 +9,8 @@ ONE_WAY = "(m :: M[oneway: 1] (same bool))"
 SURVEY = "mlet first = flip in if first then munit b else flip"
 LOSSY = "(m :: M[0, 0.1] (same real))"
 FREE = "x<1> - x<2>"
+TURN = "Shift b<1> <> b<2>"
+LIE = "mlet lie = bernoulli {} in munit (b <> lie)"
 
 
 def alone(side, draw, result, budget):
@@ -31,6 +33,14 @@ ACCEPTED = [
     ("Shift n<1> - n<2>", f"let f {COUNT} : M[1] (same int) = mlet z = lap_int 1 0 in munit (n + z)"),
     (f"Shift {FREE}", "let f (x :: count) : M[zcdp: 0.125] (same real) = mlet z = normal 2 0 in munit (x + z)"),
     ("Shift b<1> <> b<2>", "let f (b :: bool) : M (same bool) = mlet key = flip in munit (b <> key)"),
+    *((TURN, f"let f (b :: bool) : M[log 3] (same bool) = {LIE.format(p)}") for p in (0.25, 0.75)),
+    (TURN, f"let f (b :: bool) : M[zcdp: 0.61] (same bool) = {LIE.format(0.25)}"),
+    (TURN, f"let f (b :: bool | b<1> = b<2>) : M (same bool) = {LIE.format(0.25)}"),
+    (
+        "ARedLeft sink",
+        "relate f : M (same real) = (mlet x = lap 1 0 in mlet a = flip in mlet y = lap 1 9 in munit (x + y))"
+        " ~ (mlet a = flip in mlet y = lap 1 9 in mlet x = lap 1 0 in munit (x + y))",
+    ),
     ("Shift a >= t -> 1 | q<2> - q<1>", f"let f {TESTED} : M[oneway: 2] (same bool) = {ABOVE}"),
     ("Tail 0.1", "let f (x : real) : M[0, 0.1] {r :: real | abs (r - x) <= log 10} = mlet z = lap 1 x in munit z"),
     ("Tail 0.1 above", "let f (x :: count) : M[1, 0.1] {r :: real | r<1> <= x<1> + 1 + log 5} = lap 1 x"),
@@ -86,6 +96,10 @@ UNPROVED = [
     ("Shift a >= t -> -1 | 0", f"let f {TESTED} : M[oneway: 9] bool = {ABOVE}", "one to one"),
     ("Shift a >= t -> 1 | q<2> - q<1>", f"let f {TESTED} : M[oneway: 1] (same bool) = {ABOVE}", "ε budget"),
     ("Shift a >= 9 -> 1 | a >= 0 -> -1 | 0", f"let f {TESTED} : M[oneway: 9] bool = {ABOVE}", "one to one"),
+    *((TURN, f"let f (b :: bool) : M[1.09] (same bool) = {LIE.format(p)}", "ε budget") for p in (0.25, 0.75)),
+    (TURN, f"let f (b :: bool) : M[zcdp: 2.3] (same bool) = {LIE.format(0.1)}", "ρ budget"),
+    *((TURN, f"let f (b :: bool) : M[9] (same bool) = {LIE.format(p)}", "noise") for p in (0, 1)),
+    ("Shift false", "relate f : M (same bool) = bernoulli 0.25 ~ bernoulli 0.75", "noise"),
     ("Tail 0.2", "let f : M[0, 0.1] real = lap 1 0", "δ budget"),
     ("Tail 0.1", "let f (x :: count) : M[0.9, 0.1] (same real) = lap 1 x", "ε budget"),
     ("Tail 0", "let f : M {r :: real | r = 0} = lap 1 0", "chance"),
@@ -189,7 +203,10 @@ REFUSED = [
     ("Enumerate", "let f : M (same real) = lap 1 0", "`lap` is not `flip`"),
     ("Enumerate", "val flip : M bool\nlet f : M (same bool) = flip", "`flip` is not `flip`"),
     ("Enumerate", "let f (n : nat) : M (same (list bool)) = repeat n flip", "without recursion"),
-    ("ARed swap", "let f : M real = mlet a = lap 1 0 in mlet b = lap 1 a in munit b", "nothing to reduce"),
+    *(
+        (f"ARed {law}", "let f : M real = mlet a = lap 1 0 in mlet b = lap 1 a in munit b", "nothing to reduce")
+        for law in ("swap", "sink")
+    ),
     ("ARed sum", "let f : real = mean (lap 1 0)", "nothing to reduce"),
     ("BindM M[oneway: 1] (same bool)", f"let f {ONE_WAY} : M[9] bool = mlet a = m in munit a", "in one direction"),
     ("BindM M[zcdp: 1] (same real)", "let f : M[9] real = mlet a = normal 1 0 in munit a", "counted in zCDP"),

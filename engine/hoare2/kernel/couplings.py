@@ -33,6 +33,7 @@ from hoare2.logic.terms import (
     conjoin,
     equal,
     forall,
+    if_,
     implies,
     make,
     minus,
@@ -42,7 +43,7 @@ from hoare2.logic.terms import (
 )
 
 COUPLING = "coupling"
-_FAMILIES = {"lap": "lap", "lap_acc": "lap", "lap_int": "lap_int", "normal": "normal", "flip": "flip"}
+_FAMILIES = {"lap_acc": "lap", **{name: name for name in ("lap", "lap_int", "normal", "flip", "bernoulli")}}
 
 
 class Noise(NamedTuple):
@@ -52,6 +53,8 @@ class Noise(NamedTuple):
     scale: Term
     centre: Term
     domain: Term
+    turning: Term = ZERO
+    """For a coin, whose scale is its chance: the logarithm of its odds, taken so that they are at least 1."""
 
 
 def noise(goal: Typing, side: int) -> Noise | None:
@@ -63,6 +66,11 @@ def noise(goal: Typing, side: int) -> Noise | None:
         return None
     if family == "flip":
         return Noise(family, ONE, FALSE, TRUE)
+    if family == "bernoulli":
+        p = draw.args[1]
+        odds = make("/", tuple(make(op, (p, minus(ONE, p)), REAL) for op in ("max", "min")), REAL)
+        turning = app(goal.context.declaration.library("log"), odds)
+        return Noise(family, p, FALSE, conjoin(below(ZERO, p), below(p, ONE)), turning)
     scale, *chances, centre = draw.args[1:]
     return Noise(
         family, scale, centre, conjoin(below(ZERO, scale), *(conjoin(below(ZERO, b), below(b, ONE)) for b in chances))
@@ -74,7 +82,7 @@ def _both(goal: Typing) -> tuple[Noise, Noise, Term, Typing, Premises]:
     nothing_nested(goal)
     one, two = noise(goal, LEFT), noise(goal, RIGHT)
     if one is None or two is None or one.family != two.family:
-        raise Inapplicable("the two runs do not both draw next from `lap`, `lap_int`, `normal` or `flip`")
+        raise Inapplicable("the two runs do not both draw next from `lap`, `lap_int`, `normal`, `flip` or `bernoulli`")
     (m1, k1), (m2, k2) = as_bind(goal.left).args, as_bind(goal.right).args
     x, left, right = align(goal.context, k1, k2)
     why = "the noise must have one scale in both runs, inside the primitive's domain"
@@ -87,6 +95,9 @@ def _cost(lead: Noise, follow: Noise, shift: Term, kind: str | None) -> Grade:
     """How much a shift changes the density, in the budget's kind."""
     if lead.family == "flip":
         return Grade(kind=kind)
+    if lead.family == "bernoulli":
+        turned = Grade(if_(shift, lead.turning, ZERO))
+        return turned.concentrated() if kind == ZCDP else turned._replace(kind=kind)
     natural = minus(follow.centre, lead.centre)
     if shift is natural or (shift.data == 0 and lead.centre is follow.centre):
         return Grade(kind=kind)
@@ -117,7 +128,8 @@ def _moved(x: Term, shift: Term) -> Term:
 def shift(goal: Typing, plan: Term | None = None) -> Premises:
     """Run 2's draw is run 1's plus a shift, which the first case that holds gives: `φ1 -> s1 | … | sn`.
     Several cases go one way only. Under `otherway` the runs change roles. On `normal` the cost is
-    `(s - (c₂ - c₁))² / (2σ²)`, and `flip` is turned over for free where `s` is true.
+    `(s - (c₂ - c₁))² / (2σ²)`, and a coin is turned over where `s` is true: `flip` for free, and
+    `bernoulli p` for `abs (log (p / (1 - p)))`.
 
     G ⊨ e₁ = e₂ > 0
     G ⊨ x + si ≠ y + sj, for x in case i and y in case j ≠ i

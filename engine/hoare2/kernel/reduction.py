@@ -110,6 +110,13 @@ def _swap(term: Term) -> Term | None:
     return after.with_args((after.args[0], *(arm(p, term.with_args((draw, arm(pattern, e)))) for p, e in arms)))
 
 
+def _sink(term: Term) -> Term | None:
+    """`swap`, again and again: the draw comes to stand just before its first use."""
+    if (moved := _swap(term)) is None:
+        return None
+    return moved.with_args((moved.args[0], *(arm(p, _sink(e) or e) for p, e in (a.args for a in moved.args[1:]))))
+
+
 def _redex(goal: Typing, side: int, law: str) -> tuple[Term, Term] | None:
     """The outermost place that is sure to be evaluated and where the law applies, and the program after the step."""
 
@@ -125,7 +132,7 @@ def _redex(goal: Typing, side: int, law: str) -> tuple[Term, Term] | None:
         return None if total is None or any(goal.context.recurs(draw) for draw in _dropped("sum", term)) else total
 
     program = program_of(goal, side)
-    steps: dict[str, Callable[[Term], Term | None]] = {**_STEPS, "unfold": unfold, "swap": _swap, "sum": summed}
+    steps: dict[str, Callable[[Term], Term | None]] = {**_STEPS, **_MOVES, "unfold": unfold, "sum": summed}
     for path, term in sorted(strict(program), key=lambda found: found[0]):
         if (reduced := steps[law](term)) is not None:
             return term, replace(program, path, reduced)
@@ -156,7 +163,8 @@ _STEPS: dict[str, Callable[[Term], Term | None]] = {
     "float": _float,
     "erase": _erase,
 }
-LAWS = (*_STEPS, "unfold", "swap", "sum")
+_MOVES = {"swap": _swap, "sink": _sink}
+LAWS = (*_STEPS, "unfold", *_MOVES, "sum")
 
 
 def _reduced(goal: Typing, sides: tuple[int, ...], law: str | None) -> Premises:
@@ -173,8 +181,9 @@ def _reduced(goal: Typing, sides: tuple[int, ...], law: str | None) -> Premises:
 
 @rule("ARed", REDUCTION, takes=(str,))
 def reduce_both(goal: Typing, law: str | None = None) -> Premises:
-    """Both programs take a step: beta, branch, monad, inline, float, erase, unfold, swap or sum. `swap`
-    moves a draw past the next step, and `sum` writes out an expectation over finite draws.
+    """Both programs take a step: beta, branch, monad, inline, float, erase, unfold, swap, sink or sum.
+    `swap` moves a draw past the next step, and `sink` down to its first use. `sum` writes out an expectation over
+    finite draws.
 
     e1 → e1'
     e2 → e2'

@@ -11,7 +11,7 @@ from hoare2.logic.grades import TWO, ZCDP, Grade
 from hoare2.logic.sorts import REAL
 from hoare2.logic.terms import ZERO, Term, make, number, primitive, subterms
 from hoare2.logic.types import Type, distribution, graded
-from hoare2.search.couplings.programs import result_of, with_loops
+from hoare2.search.couplings.programs import result_of, with_helpers, with_loops
 from hoare2.search.polynomials import polynomial, real
 from hoare2.search.synthesis import Synthesis
 
@@ -52,8 +52,13 @@ def converting(goal: Typing, together: Callable[[Typing], bool]) -> Iterator[tup
             yield "BindM", (distribution(cost.approximate(delta, goal.context.declaration.library), outcome),)
 
 
+def has_root(budget: Grade) -> bool:
+    """Whether the ε has the form that a conversion gives it."""
+    return any(primitive(part) == "sqrt" for part in subterms(with_helpers(budget.amount)))
+
+
 def _allowed(budget: Grade) -> Term | None:
-    epsilon, delta = polynomial(budget.amount), polynomial(budget.delta)
+    epsilon, delta = (polynomial(with_helpers(index)) for index in (budget.amount, budget.delta))
     rho = {m: w for m, w in epsilon.items() if all(primitive(factor) != "sqrt" for factor, _ in m)}
     if rho != epsilon:
         return real(rho)

@@ -96,6 +96,10 @@ def _is_local(term: Term) -> bool:
     return head.op == "global" and head.data.declaration.lifted_from is not None
 
 
+def _is_definition(term: Term) -> bool:
+    return term.op == "global" and term.data.declaration.kind == "def" and is_simple(term.data.declaration.claim)
+
+
 def _local(goal: Typing) -> Iterator[Move]:
     """A local `let rec` is checked at the type that is written for it, or else at its simple one."""
     head, *arguments = spine(goal.left)
@@ -120,7 +124,7 @@ def _untyped_function(goal: Typing, program: Term) -> bool:
     if program.op != "let":
         return False
     value, context = program.args[0], goal.context
-    if value.op == "ghost" or (_is_local(value) and value.sort.head == "->"):
+    if value.op == "ghost" or ((_is_local(value) or _is_definition(value)) and value.sort.head == "->"):
         return True
     if not value.sort.holds("->", "M", "C"):
         return False

@@ -77,7 +77,7 @@ class Backtracking:
 
     def _all(self, step: Derivation, leaves: list[tuple[Path, Derivation]]) -> Derivation | None:
         for path, leaf in leaves:
-            fresh = step.rule in ("Abs", "Ways", "LetRecSN", "Refine")
+            fresh = step.rule in ("Abs", "Ways", "Split", "LetRecSN", "Refine")
             fresh = fresh and not (isinstance(leaf.goal, Typing) and _retyping(leaf.goal))
             if (found := self._prove(leaf, fresh, exchanges(step))) is None:
                 return None

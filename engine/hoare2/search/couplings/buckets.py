@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import islice
 
-from hoare2.logic.binding import applied, fresh, names, project, rewrite, substitute
-from hoare2.logic.declarations import code_of
+from hoare2.logic.binding import applied, fresh, names, project, substitute
 from hoare2.logic.grades import ONE, TWO
-from hoare2.logic.promises import parameters
-from hoare2.logic.sorts import BOOL, CONS, INT, LIST, REAL
+from hoare2.logic.sorts import BOOL, CONS, INT, LIST, NAT, REAL
 from hoare2.logic.terms import (
     LEFT,
     ZERO,
@@ -17,6 +17,7 @@ from hoare2.logic.terms import (
     as_real,
     at_most,
     below,
+    conjuncts,
     equal,
     field,
     fun,
@@ -24,13 +25,13 @@ from hoare2.logic.terms import (
     instances,
     make,
     minus,
-    spine,
+    number,
     subterms,
     var,
 )
 from hoare2.search.couplings.loops import Loop, Parameter
-from hoare2.search.couplings.programs import callee, spelled_out
-from hoare2.search.recursions import DRIVES, STILL, known_by_body
+from hoare2.search.couplings.programs import COMPARISONS, spelled_out, with_helpers
+from hoare2.search.recursions import DRIVES, STILL
 
 Weight = Callable[[Term], Term]
 """Of a record: in how many of the remaining buckets it lies."""
@@ -39,8 +40,8 @@ Weight = Callable[[Term], Term]
 def remaining_buckets(loop: Loop) -> Iterator[tuple[Term, Term]]:
     """What is left to pay for, and its most at the start: for a record added or removed, then for one replaced."""
     still = {p.variable.data: p.code[0] for p in loop.parameters if p.role == STILL}
-    body = _with_helpers(substitute(loop.body, still))
-    for table, weight in _weights(loop, body):
+    body = with_helpers(substitute(loop.body, still))
+    for table, weight in islice(_weights(loop, body), 2):
         one, two = loop.context.values(table, table)
         x = var(fresh("row", _all_names(body, *(p.variable for p in loop.parameters))), table.sort.args[0])
         if one is not two and not loop.effort.shows(loop.context, equal(loop.length(one), loop.length(two))):
@@ -53,22 +54,10 @@ def remaining_buckets(loop: Loop) -> Iterator[tuple[Term, Term]]:
             moved = if_(equal(old, new), ZERO, make("+", (weight(old), weight(new)), REAL))
             total = loop.prelude("sum", loop.prelude("map", fun(pair, moved), pairs))
             yield from ((total, TWO), (total, ONE))
-        return
 
 
 def _all_names(*terms: Term) -> set[str]:
     return {part.data.name for part in subterms(*terms) if part.op == "var"}
-
-
-def _with_helpers(body: Term) -> Term:
-    def change(term: Term) -> Term:
-        function, (head, *arguments) = callee(term), spine(term)
-        if not function or not function.body or function.prelude or function.recursion or not known_by_body(function):
-            return term
-        whole = len(arguments) >= len(parameters(function.body)) > 0
-        return _with_helpers(app(code_of(head.data, LEFT) or head, *arguments)) if whole else term
-
-    return rewrite(spelled_out(body), change)
 
 
 def _weights(loop: Loop, body: Term) -> Iterator[tuple[Term, Weight]]:
@@ -105,6 +94,10 @@ def _weight(loop: Loop, p: Parameter, bucket: Term, test: Term) -> Iterator[Weig
         yield lambda record: as_real(loop.prelude("count", fun(bucket, holds(record)), now))
         return
     probe = var(fresh("row", _all_names(test)), test.sort.args[0])
+    here = now if bucket is p.variable else minus(now, number(1, NAT))
+    for edge in conjuncts(holds(probe)) if p.variable.sort.fits(INT) else ():
+        if edge.op in COMPARISONS and probe.data in edge.free and bucket.data in edge.free:  # a bucket that is a range
+            yield partial(_beyond, substitute(edge, {bucket.data: here}), probe)
     sides = next((t.args for t in subterms(holds(probe)) if t.op == "=" and names(t) & names(bucket)), ())
     for key, place in (sides, sides[::-1]) if sides and p.variable.sort.fits(INT) else ():
         if not names(key) & names(bucket) and probe.data not in place.free:
@@ -115,4 +108,8 @@ def _weight(loop: Loop, p: Parameter, bucket: Term, test: Term) -> Iterator[Weig
                 if rising
                 else (at_most if bucket is p.variable else below)(as_real(key), here)
             )
-            yield lambda record, ahead=ahead: if_(substitute(ahead, {probe.data: record}), ONE, ZERO)  # type: ignore[misc]
+            yield partial(_beyond, ahead, probe)
+
+
+def _beyond(ahead: Term, probe: Term, record: Term) -> Term:
+    return if_(substitute(ahead, {probe.data: record}), ONE, ZERO)

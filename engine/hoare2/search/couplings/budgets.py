@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 from hoare2.kernel.events import only_equality
 from hoare2.logic.binding import avoiding, bound, fresh, names, project, substitute
 from hoare2.logic.grades import ONE, Grade, added
 from hoare2.logic.outcomes import times
-from hoare2.logic.sorts import CONS, INT, LIST, NAT, NUMBERS, REAL, tuple_of
+from hoare2.logic.sorts import BOOL, CONS, INT, LIST, NAT, NUMBERS, REAL, tuple_of
 from hoare2.logic.terms import (
     LEFT,
     RIGHT,
@@ -34,14 +35,15 @@ from hoare2.logic.terms import (
     subterms,
     var,
 )
-from hoare2.logic.types import Type, distribution, graded, refine, same, simple
+from hoare2.logic.types import Type, distribution, graded, meaning, refine, same, simple
 from hoare2.search.couplings.buckets import remaining_buckets
+from hoare2.search.couplings.growth import may_move
 from hoare2.search.couplings.loops import Loop, Parameter
-from hoare2.search.couplings.programs import COMPARISONS, compares_noise, drawn_noise, winning_signs
+from hoare2.search.couplings.programs import COMPARISONS, compares_noise, drawn_noise, spelled_out, winning_signs
 from hoare2.search.couplings.shifts import distances, ghosts_of
 from hoare2.search.polynomials import inverse, polynomial, product, real, scaled
 from hoare2.search.recursions import DRIVES, GATHERS, STILL, recursive_call
-from hoare2.search.simplifying import simplified
+from hoare2.search.simplifying import closed_parts, replaced, simplified
 from hoare2.search.synthesis import Synthesis, counted_as
 
 _SHARES = tuple(map(Fraction, ("1", "3/4", "2/3", "1/2", "1/3", "1/4")))
@@ -57,12 +59,12 @@ class Measure(NamedTuple):
 def loop_types(loop: Loop, last: bool) -> Iterator[list[Type]]:
     """Groups of types, in each of which a later one has a smaller budget. `last`: no draw follows the call."""
     budget, inner = graded(loop.goal.type)
-    outcome = loop.goal.left.args[0].sort.args[0] if loop.goal.left.op == "mlet" else inner.sort
-    result = inner if loop.goal.left.op != "mlet" and not only_equality(inner) else same(outcome)
+    result = _result(loop, inner)
     thresholds = len(budget.leaders) == 1 and compares_noise(loop.body)
     if loop.context.ledger and any(map(recursive_call, subterms(*budget.indices.values()))):
         budget, last = loop.context.ledger[0].budget, False  # a share of what is left would depend on the data
     yield from _winner(loop, budget, result)
+    yield from _once(loop, budget, result) if not thresholds else ()
     for domains in _domains(loop, thresholds):
         for measure in _measures(loop, thresholds, domains):
             if thresholds and loop.context.ledger and len(drawn_noise(loop.body)) > 1 and measure.term is not ONE:
@@ -74,6 +76,30 @@ def loop_types(loop: Loop, last: bool) -> Iterator[list[Type]]:
                 yield [loop.typed(type_, domains) for type_ in types]
     if exact := summed(loop):
         yield [exact]
+
+
+def _result(loop: Loop, inner: Type) -> Type:
+    """The goal's own promise, read through what the caller returns; or else equal results."""
+    program = loop.goal.left
+    if program.op != "mlet":
+        return same(inner.sort) if only_equality(inner) else inner
+    r = var(fresh("r", {*loop.context.variables, *names(program)}), program.args[0].sort.args[0])
+    rest = spelled_out(make("let", (r, program.args[1]), program.sort))
+    if only_equality(inner) or rest.op != "munit" or program is not loop.goal.right:
+        return same(r.sort)
+    return refine(r, simple(r.sort), meaning(inner, *_sides(rest.args[0])))
+
+
+def _once(loop: Loop, budget: Grade, result: Type) -> Iterator[list[Type]]:
+    """Under the user's own adjacency, the tails are adjacent until the one change is passed, and then equal."""
+    for p in (p for p in loop.parameters if p.role == DRIVES and p.variable.sort.head is LIST and not p.equal):
+        one, two = instances(p.variable)
+        for fact in _facts(loop):
+            if recursive_call(fact) and not primitive(fact) and set(p.values) <= set(fact.args):
+                adjacent = replaced(fact, dict(zip(p.values, (one, two), strict=True)))
+                domain = refine(p.variable, simple(one.sort), make("or", (equal(one, two), adjacent), BOOL))
+                grade = budget.mapped(partial(if_, equal(one, two), ZERO))
+                yield [loop.typed(distribution(grade, result), {p.variable: domain})]
 
 
 def _share(budget: Grade, share: Fraction, measure: Measure) -> Grade:
@@ -108,6 +134,7 @@ def _measures(loop: Loop, thresholds: bool, domains: dict[Term, Type]) -> Iterat
     for p in (p for p in loop.parameters if p.role == DRIVES and p.variable.sort.head is LIST):
         if not p.equal and p.variable not in domains:
             yield from _distances(loop, p)
+        yield from _totals(loop, p) if p.equal else ()
         length = loop.length(p.values[0])
         for start in dict.fromkeys((_bounds(loop).get(length, length), length)):
             yield Measure(as_real(loop.length(instances(p.variable)[0])), as_real(start))
@@ -147,9 +174,20 @@ def _at_least_0(term: Term) -> Term:
     return as_real(term) if term.sort == NAT else make("max", (ZERO, as_real(term)), REAL)
 
 
+def _facts(loop: Loop) -> list[Term]:
+    return [part for fact in loop.context.facts for part in conjuncts(simplified(fact.formula))]
+
+
 def _bounds(loop: Loop) -> dict[Term, Term]:
-    facts = [part for fact in loop.context.facts for part in conjuncts(simplified(fact.formula))]
-    return {part.args[0]: part.args[1] for part in facts if part.op == "<="}
+    return {f.args[0]: f.args[1] for f in _facts(loop) if f.op in ("<=", "=") and f.args[0].sort in NUMBERS}
+
+
+def _totals(loop: Loop, p: Parameter) -> Iterator[Measure]:
+    """A total over the list that a fact bounds or the budget names, such as that of each query's share."""
+    spent = closed_parts(simplified(graded(loop.goal.type)[0].amount))
+    for total, most in {**{part: part for part in spent}, **_bounds(loop)}.items():
+        if total.sort == REAL and recursive_call(total) and p.values[0] in closed_parts(total):
+            yield Measure(replaced(total, {p.values[0]: instances(p.variable)[0]}), as_real(most))
 
 
 def _distances(loop: Loop, p: Parameter) -> Iterator[Measure]:
@@ -227,7 +265,8 @@ def _winner(loop: Loop, budget: Grade, result: Type) -> Iterator[list[Type]]:
 
     indices = [p.variable for p in steps if p not in places and p.role == GATHERS]
     bests = [p.variable for p in loop.parameters if p.variable.sort in (REAL, INT) and p.role == GATHERS]
-    for d, sign in ((d, sign) for d in distances(loop.goal)[:2] for sign in winning_signs(loop.body)):
+    moves = ((d, sign) for d in distances(loop.goal)[:2] for sign in winning_signs(loop.body))
+    for d, sign in dict.fromkeys((d if may_move(loop.goal, sign) else ZERO, sign) for d, sign in moves):
         if indices and bests:
             known = conjoin(*(below(x, i) for x in instances(indices[0])), kept(indices[0], bests[0], d, sign))
             domains = {x: simple(x.sort) for x in (indices[0], bests[0])}

@@ -14,12 +14,13 @@ from hoare2.kernel.monadic import as_bind
 from hoare2.kernel.reduction import reduces
 from hoare2.kernel.rule import Inapplicable
 from hoare2.logic.binding import names
-from hoare2.logic.grades import BOTH, OTHERWAY, ZCDP, Grade
+from hoare2.logic.grades import BOTH, ONEWAY, OTHERWAY, ZCDP, Grade
 from hoare2.logic.promises import parameters
 from hoare2.logic.terms import LEFT, RUNS, ZERO, Declaration, Term, primitive, spine, subterms
 from hoare2.logic.types import Type, distribution, graded, is_simple, same, shape, simple
-from hoare2.search.conversions import concentrated, grades_drawn
+from hoare2.search.conversions import concentrated, grades_drawn, has_root
 from hoare2.search.couplings.budgets import loop_types
+from hoare2.search.couplings.growth import grows
 from hoare2.search.couplings.loops import Loop
 from hoare2.search.couplings.programs import (
     COMPARISONS,
@@ -62,6 +63,9 @@ class Choices:
         if sides := [side for side in RUNS if reduces(goal, side, "sum")]:
             yield from applied(node, [(reduction(sides), ("sum",))])
         monadic = goal.type.op == "M" and not is_simple(goal.type)
+        if monadic and whole and goal.label in (ONEWAY, OTHERWAY) and (longer := grows(goal, self._effort)):
+            yield from applied(node, [("Split", (longer,))])
+            return
         before, after = self._as_a_whole(goal) if monadic and whole else ([], [])
         yield from applied(node, before)
         if monadic and not all(is_certain(program) for program in (goal.left, goal.right)):
@@ -83,7 +87,7 @@ class Choices:
         after: list[Move] = []
         if budget.delta is not ZERO and all(grade.delta is ZERO for grade in drawn):
             converted: list[Move] = [("Sub", (type_,)) for type_ in concentrated(goal, self._together)]
-            (before if any(grade.kind == ZCDP for grade in drawn) else after).extend(converted)
+            (before if has_root(budget) or any(grade.kind == ZCDP for grade in drawn) else after).extend(converted)
         directed = any(len(grade.leaders) == 1 for grade in drawn) or names_outcome(goal.left)
         if budget.kind is BOTH and (directed or compares_noise(goal.left)):
             (before if directed or (budget.delta is ZERO and has_threshold(goal.left)) else after).append(("Ways", ()))
@@ -101,6 +105,8 @@ class Choices:
         if type_ and len(budget.leaders) == 1 and graded(result_of(type_))[0].turned().kind == budget.kind:
             yield from applied(node, [("Mirror", (name_of(spine(draws[0])[0]),))])
             return
+        if goal.left is goal.right and noise(goal, LEFT) and _chosen_later(goal):
+            yield from applied(node, [("ARed", ("sink",))])
         if all(program.op == "mlet" and program.args[1].args[1].op in ("let", "match") for program in programs):
             yield from applied(node, [("ARed", ("swap",))] * bool(noise(goal, LEFT) and _sinks(goal.left)))
         plans = list(shifts_at(goal) or ()) if "munit" not in (goal.left.op, goal.right.op) else []
@@ -177,6 +183,15 @@ def _may_swap(program: Term) -> bool:
     first, (other, rest) = program.args[1].args[0].at(None), second.args[1].args
     linked = (use for use in uses(first, rest) if names(other) & names(use.term))
     return any(use.compared or use.term.op in ("+", "-") for use in linked) or any(only_where(first, rest))
+
+
+def _chosen_later(goal: Typing) -> bool:
+    """Whether a later draw decides if this one is used."""
+    if goal.left.op != "mlet":
+        return False
+    pattern, rest = goal.left.args[1].args
+    tests = list(only_where(pattern.at(None), rest))
+    return bool(tests) and not names(tests[0]) <= goal.context.variables.keys()
 
 
 def _sinks(program: Term) -> bool:

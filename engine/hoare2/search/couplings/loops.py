@@ -28,6 +28,7 @@ from hoare2.logic.terms import (
     var,
 )
 from hoare2.logic.types import EQUAL, GHOST, RELATED, Type, is_simple, list_type, meaning, pi, refine, shape, simple
+from hoare2.search.couplings.growth import direction
 from hoare2.search.couplings.programs import spelled_out
 from hoare2.search.effort import Effort
 from hoare2.search.recursions import DRIVES, STILL, roles
@@ -164,8 +165,9 @@ class Loop:
         return self.prelude("length", value)
 
     def near(self, parameter: Parameter, distance: Term) -> Type:
-        """Lists whose elements are at most so far apart."""
+        """Lists whose elements are at most so far apart, and move as the table grows if that is known."""
         q = var(fresh("q", names(distance)), parameter.variable.sort.args[0])
         gap = make("abs", (minus(*map(as_real, instances(q))),), REAL)
+        ordered = at_most(*instances(q)[::way]) if (way := direction(self.context)) else TRUE
         length = self.context.declaration.library("length").data.declaration
-        return list_type(refine(q, simple(q.sort), at_most(gap, distance)), length)
+        return list_type(refine(q, simple(q.sort), conjoin(at_most(gap, distance), ordered)), length)

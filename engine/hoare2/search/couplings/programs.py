@@ -27,6 +27,7 @@ from hoare2.logic.terms import (
     subterms,
 )
 from hoare2.logic.types import Type, is_simple
+from hoare2.search.recursions import known_by_body
 
 COMPARISONS = ("<", "<=", ">", ">=")
 _ARITHMETIC = ("+", "-", "*", "/", "neg", "real")
@@ -81,6 +82,19 @@ def _parts(pattern: Term, value: Term) -> Iterator[tuple[Variable, Term]]:
         yield pattern.data, value
     for index, part in enumerate(pattern.args if pattern.op == "con" else ()):
         yield from _parts(part, field(value, pattern.data, index))
+
+
+def with_helpers(body: Term) -> Term:
+    """Spelled out, and with the bodies of the user's pure functions that do not recurse."""
+
+    def change(term: Term) -> Term:
+        function, (head, *arguments) = callee(term), spine(term)
+        if not function or not function.body or function.prelude or function.recursion or not known_by_body(function):
+            return term
+        whole = len(arguments) >= len(parameters(function.body)) > 0
+        return with_helpers(app(code_of(head.data, LEFT) or head, *arguments)) if whole else term
+
+    return rewrite(spelled_out(body), change)
 
 
 def with_loops(program: Term) -> list[Term]:

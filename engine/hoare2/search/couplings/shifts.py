@@ -10,7 +10,7 @@ from hoare2.kernel.arms import align
 from hoare2.kernel.couplings import Noise, noise
 from hoare2.kernel.goals import Context, Typing
 from hoare2.kernel.monadic import as_bind
-from hoare2.logic.binding import names, project
+from hoare2.logic.binding import names, project, substitute
 from hoare2.logic.grades import ONE, TWO
 from hoare2.logic.outcomes import times
 from hoare2.logic.sorts import BOOL, INT, NAT, REAL
@@ -32,6 +32,7 @@ from hoare2.logic.terms import (
     subterms,
 )
 from hoare2.logic.types import graded
+from hoare2.search.couplings.growth import may_move
 from hoare2.search.couplings.programs import (
     Use,
     has_threshold,
@@ -97,9 +98,12 @@ class Shifts:
 
     def _turns(self) -> Iterator[Term | None]:
         """A coin that masks a secret is turned over where the secrets differ."""
-        for term in subterms(spelled_out(self._rests[0])):
-            if term.op == "=" and self._x in term.args and self._known(other := term.args[term.args[0] is self._x]):
-                yield negate(equal(project(other, LEFT), project(other, RIGHT)))
+        masked = (t for t in subterms(spelled_out(self._rests[0])) if t.sort == BOOL and self._x.data in t.free)
+        for term in islice((t for t in masked if len(t.free) > 1 and self._known(t)), 2):
+            if term.op == "=" and self._x in term.args:
+                term = term.args[term.args[0] is self._x]
+            secret = substitute(term, {self._x.data: FALSE})
+            yield negate(equal(project(secret, LEFT), project(secret, RIGHT)))
 
     def _numbers(self) -> Iterator[Term | None]:
         if not self._uses:
@@ -109,10 +113,11 @@ class Shifts:
         evening = [shift for _, shift in self.needs()]
         reach = [polynomial(d) for d in distances(self._goal, self._draws[0].scale)]
         later = [pair for pair in self._uses if pair[0].passed or (pair[0].compared and not self._known(pair[0].term))]
-        apart = [self._moving(pair, scaled(d, sign), True) for sign in (1, -1) for d in reach for pair in later[:1]]
+        ends = {sign: [scaled(d, sign * may_move(self._goal, sign)) for d in reach] for sign in (1, -1)}
+        apart = [self._moving(pair, end, True) for sign in (1, -1) for end in ends[sign] for pair in later[:1]]
         for wins in self._outcomes():
             signs = winning_signs(self._goal.left)
-            winning = (self._moving(self._uses[0], scaled(d, sign), True) for sign in signs for d in reach[:1])
+            winning = (self._moving(self._uses[0], ends[sign][0], True) for sign in signs)
             yield from (shift and if_(wins, shift, self.free) for shift in winning)
         test = next_test(self._x, self._rests[self._lead - 1])
         if test and self._known(test) and len(self._leaders) == 1:
@@ -151,13 +156,16 @@ class Shifts:
     def _outcomes(self) -> list[Term]:
         """`v = i` for a ghost outcome `v` and each `i` that may be returned; first the one for this draw's turn."""
         inner = graded(self._goal.type)[1]
-        ghosts = [x for x in ghosts_of(self._goal) if x.data.name in names(inner) and x.sort in (NAT, INT)]
+        ghosts = [x for x in ghosts_of(self._goal) if x.data.name in names(inner)]
         returned = [part.args[0] for part in subterms(spelled_out(self._rests[0])) if part.op == "munit"]
         calls = (part for part in subterms(self._rests[0]) if part.op == "app" and part.sort.head == "M")
         returned += [argument for call in calls if not primitive(call) for argument in call.args[1:]]
+        turn = len(self._context.ledger)
+        if ghosts and ghosts[0].sort not in (NAT, INT):  # names, such as strings, in the order in which they stand
+            named = list(dict.fromkeys(t for t in subterms(*returned) if t.sort == ghosts[0].sort and _is_name(t)))
+            return [equal(instances(ghosts[0])[0], name) for name in (*named[turn:], *named[:turn])]
         values = [t for t in _leaves(returned) if t.op == "lit" and t.sort in (NAT, INT)]
         values = sorted(set(values), key=lambda value: value.data)
-        turn = len(self._context.ledger)
         counters = [
             b.variable
             for n, b in self._context.variables.items()
@@ -173,6 +181,10 @@ def ghosts_of(goal: Typing) -> list[Term]:
     """The variables that are one value, and that neither program reads."""
     read = names(*(project(program, LEFT) for program in (goal.left, goal.right)))
     return [b.variable for name, b in goal.context.variables.items() if name in goal.context.equal - read]
+
+
+def _is_name(term: Term) -> bool:
+    return term.op == "con" and not term.free
 
 
 def _leaves(results: list[Term]) -> Iterator[Term]:

@@ -11,7 +11,21 @@ from hoare2.logic.grades import ONE, TWO
 from hoare2.logic.outcomes import times
 from hoare2.logic.sorts import NUMBERS, REAL
 from hoare2.logic.strings import TEXT
-from hoare2.logic.terms import ZERO, Term, app, as_real, at_most, equal, make, minus, number, primitive, subterms
+from hoare2.logic.terms import (
+    ZERO,
+    Term,
+    app,
+    as_real,
+    at_most,
+    conjoin,
+    equal,
+    make,
+    minus,
+    number,
+    primitive,
+    subterms,
+)
+from hoare2.search.lemmas.budgets import is_square
 from hoare2.search.lemmas.generalising import calls, claims, loosened, moving, stated
 from hoare2.search.lemmas.samples import Row, Samples
 from hoare2.search.lemmas.sequents import Conjecture, Sequent, closed, is_leaf, leaves
@@ -126,12 +140,13 @@ def sensitivities(sequent: Sequent, samples: Samples, rank: int = 0) -> Iterator
 
 def _squared(sequent: Sequent, one: Term, other: Term, bound: Term) -> Iterator[Conjecture]:
     """The cost of normal noise squares a difference. Solvers bound that best apart from the rest."""
-    for square in (part for part in closed_parts(sequent.conclusion) if part.op == "^" and part.args[1].data == 2):
+    for square in filter(is_square, closed_parts(sequent.conclusion)):
         if measured(square) in ([one, other], [other, one]) and len(polynomial(square.args[0])) == 2:
             x = sequent.new_variable("x", square.args[0].sort)
-            law = at_most(as_real(square.with_args((x, square.args[1]))), times(bound, bound))
-            small = at_most(make("abs", (as_real(x),), REAL), bound)
-            yield closed(sequent._replace(named=((x, square.args[0]),)), [small], law, ())
+            size = make("abs", (as_real(x),), REAL)
+            squared = as_real(square.with_args((x, x if square.op == "*" else square.args[1])))
+            law = conjoin(at_most(squared, times(bound, bound)), at_most(squared, times(bound, size)))
+            yield closed(sequent._replace(named=((x, square.args[0]),)), [at_most(size, bound)], law, ())
 
 
 def _in_proportion(

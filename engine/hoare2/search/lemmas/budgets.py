@@ -51,11 +51,13 @@ def without_budget(formula: Term) -> Term:
     return at_most(real(left), real(right)) if "=" in formula.op else make("<", (real(left), real(right)), formula.sort)
 
 
+def is_square(term: Term) -> bool:
+    """Of a difference."""
+    twice = (term.op == "^" and term.args[1].data == 2) or (term.op == "*" and term.args[0] is term.args[1])
+    return twice and (term.args[0].args[0] if term.args[0].op == "real" else term.args[0]).op == "-"
+
+
 def _with_squares(term: Term) -> Polynomial:
     """A distance that is squared stays whole."""
-    squares = {
-        part: make("abs", part.args[:1], part.sort)
-        for part in closed_parts(term)
-        if part.op == "^" and part.args[0].op == "-" and part.args[1].data == 2
-    }
+    squares = {part: make("abs", part.args[:1], part.sort) for part in filter(is_square, closed_parts(term))}
     return polynomial(replaced(term, {old: make("*", (new, new), old.sort) for old, new in squares.items()}))

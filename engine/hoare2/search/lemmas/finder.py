@@ -173,7 +173,8 @@ class Finder:
         yield from filter(None, [sizes and [*sizes, *(() if sequent.induction else sensitivities(sequent, samples))]])
         yield from apart(rank=1) if not sequent.induction else ()
         yield from self._generalisations(sequent)
-        yield from filter(None, [list(islice(properties.of_operators(), _POOL))])
+        laws = list(islice(properties.of_operators(), _POOL))
+        yield from filter(None, [laws, laws and sizes and [*laws, *sizes]])
         if not related(sequent):
             yield from chain(direct(loose=True, few=True), direct(loose=False, few=False))
 
