@@ -67,17 +67,23 @@ ACCEPTED = [
     ("Var; Sub-Approximate", "let f (m :: M[zcdp: 0.02] (same real)) : M[1, 1e-5] rising = m"),
     ("Var; Sub-Approximate", "let f (m :: M[zcdp: 0] (same real)) : M rising = m"),
     ("Shift a >= 9 -> 2 | a >= 0 -> 1 | 0", "let f : M[oneway: 2] bool = mlet a = lap 1 0 in munit (a >= 0)"),
-    ("Shift a >= 0 -> y | 0", "let f (y : real | y = 1) : M[oneway: 1] bool = mlet a = lap 1 0 in munit (a >= 0)"),
-    ("TailLeft 0.1", alone("Left", "lap 1 0", "abs x < 3", "0, 0.1").replace("f :", "f (x : real | x > 9) :")),
+    (
+        "Shift a >= 0 -> y | 0; 0: Intro",
+        "let f (y : real | y = 1) : M[oneway: 1] bool = mlet a = lap 1 0 in munit (a >= 0)",
+    ),
     ("Pointwise", by_outcome("oneway", 1, 2, "r")),
     ("Pointwise", by_outcome("otherway", 2, 1, "v")),
     ("Enumerate", "relate f : M (same bool) = bernoulli (-1) ~ munit false"),
-    *(
-        ("ARedLeft swap", f"relate f (y : real) : M (same real) = ({before}) ~ ({after})")
-        for before, after in (
-            ("mlet x = lap 1 y in mlet y = lap 1 9 in munit x", "mlet z = lap 1 9 in mlet x = lap 1 y in munit x"),
-            ("mlet x = lap 1 0 in mlet x = lap 1 9 in munit x", "mlet z = lap 1 9 in mlet x = lap 1 0 in munit z"),
-        )
+    # The elaborator renames what shadows, so these get their namesakes by reduction.
+    (
+        "ARedLeft unfold; 0: TailLeft 0.1",
+        "let near : M bool = mlet x = lap 1 0 in munit (abs x < 3)\n"
+        "relate f (x : real) : M[0, 0.1] (same bool) = near ~ munit true",
+    ),
+    (
+        "ARedLeft unfold; 0: ARedLeft beta; 0: ARedLeft inline; 0: ARedLeft swap",
+        "let around (c : real) : M real = mlet x = lap 1 c in mlet y = lap 1 9 in munit x\n"
+        "relate f (y : real) : M (same real) = around y ~ (mlet z = lap 1 9 in mlet x = lap 1 y in munit x)",
     ),
 ]
 
@@ -146,7 +152,11 @@ UNPROVED = [
     ("Var; Sub-Concentrate", "let f (m :: M[4] (same real)) : M[zcdp: 7.9] (same real) = m", "ρ budget"),
     ("Var; Sub-M", "let f (m : M {c :: bool | c<1> <> c<2>}) : M {c :: bool | false} = m", "refinement"),
     ("BindM", f"let f {LOSSY} : M[0, 0.15] (same real) = mlet a = m in mlet b = m in munit (a + b)", "δ budget"),
-    ("BindM; Sub M[-1] (same int); 0: UnitM", "let f : M (same int) = mlet c = flip in munit 0", "ε budget"),
+    (
+        "BindM; App; 0: UnitM",
+        "val g (m :: M[-1] (same int)) : M int\nlet f : M int = mlet c = flip in g (munit 0)",
+        "ε budget",
+    ),
     ("Shift 0", "let f (x :: count) : M[1.9] (same real) = lap 2 x", "ε budget"),
     ("Shift 0", "let f (x :: count) : M[1.5] (same real) = mlet a = lap 1 x in lap 1 (a + x)", "ε budget"),
     ("Shift x<2> - x<1>", "let f (x :: count) : M[otherway: 0] real = lap 1 x", "ε budget"),
@@ -167,6 +177,13 @@ UNPROVED = [
         "run 1 against the other",
     ),
     ("ARed sum", "relate two : M real = munit 0 ~ munit 1\nlet f : same real = mean two", "refinement"),
+    (
+        "ARedLeft unfold; 0: ARedLeft beta; 0: ARedLeft inline; 0: ARedLeft swap",
+        "let after (k : M real) : M real = mlet x = lap 1 0 in k\n"
+        "relate f : M (same real) = after (mlet x = lap 1 9 in munit x)"
+        " ~ (mlet z = lap 1 9 in mlet x = lap 1 0 in munit x)",
+        "refinement",
+    ),
 ]
 
 REFUSED = [

@@ -81,8 +81,9 @@ UNPROVED = [
     # The new name stands only for the function at these very arguments, and in each run for its own.
     (f"Retype down {ENDS}", DOWN + "let f : {r :: int | r = 14} = down 7 1 + down 8 1", "refinement"),
     (
-        f"Retype down {ENDS}",
-        DOWN + "let f (k : int | k = 7) : {r :: int | r = 14} = down k 1 + (let k = 8 in down k 1)",
+        f"ARed unfold; 0: Retype down {ENDS}",
+        DOWN + "let eight : int = let k = (8 : int) in down k 1\n"
+        "let f (k : int | k = 7) : {r :: int | r = 14} = eight + down k 1",
         "refinement",
     ),
     ("Retype two nat -> same int", "relate two (n : nat) : int = 0 ~ 1\nlet f : same int = two 0", "refinement"),

@@ -13,10 +13,12 @@ val any (x : real) : M real
 val wild (x : real) : real
 def id (x : real) : real = x
 def uniform (x : real) : bool = 0 <= x <= 1
+def moved (k : M real) : M real = mlet x = k in munit (x + 1)
+let passed (k : M real) : M real = k
 type whole = Zero | Next whole
 """
 
-# Each is `integrable DRAW FUNCTION`, for any `m`, `g`, `w` and `n`.
+# Each is `integrable DRAW FUNCTION`, for any `m`, `g`, `w`, `o`, `n` and `x`.
 FINITE = [
     ("expmech 1 1 [0.5, 2] wild", "wild"),
     ("repeat n flip", "(fun l -> wild (length l))"),
@@ -27,8 +29,14 @@ FINITE = [
     ("if n = 0 then lap 1 0 else gauss 0.5 0.5 1 0", "id"),
     ("m", "(clamp 0 n)"),
     ("mlet x = m in munit (clamp 0 1 x)", "id"),
+    ("moved m", "(fun z -> clamp 0 1 z + x)"),
+    ("moved (lap 1 0)", "(fun z -> z * wild x)"),
 ]
 DOUBTFUL = [
+    ("passed m", "id"),
+    ("if n = 0 then munit 0 else m", "id"),
+    ("match o with None -> munit 0 | Some k -> k", "id"),
+    ("lap 1 0", "(fun z -> exp z / x)"),
     ("m", "id"),
     ("heavy", "id"),
     ("g 0", "id"),
@@ -54,6 +62,7 @@ DOUBTFUL = [
 
 UNDER = "(m k : M real) (h : real -> real)"
 BETWEEN = "{x :: real | uniform x<1> && uniform x<2>}"
+LOG_TWO = "0.693147180559945309"  # a little less, and inside the interval of `log 2`
 TRUE = [
     f"{UNDER} : integrable m id => integrable m (fun z -> z + clamp 0 1 z)",
     f"{UNDER} : (m ~ k :: M[1] {BETWEEN}) => integrable m id && integrable k id",
@@ -85,6 +94,12 @@ FALSE = [
     "(a b : real) : b * (log a - log b) <= a - b",
     ": log 2 <= 0.6931471805599453",
     ": exp 1 >= 2.718281828459046",
+    ": log 3 >= 1.09861228866811",
+    ": exp (100 / 3) >= 299559246914182",
+    f": exp (1e-17 / (log 2 - {LOG_TWO})) < 2",
+    f": exp (1e32 * ((log 2 - {LOG_TWO}) * ({LOG_TWO} - log 2))) > 1",
+    "(a : real) : exp (1.5 * a) = exp a",
+    f"{UNDER} : (m ~ k :: M[otherway: 1] {{x :: real | uniform x<1>}}) => integrable k id",
 ]
 
 
@@ -101,6 +116,7 @@ def proved(prover, tmp_path):
 @pytest.mark.parametrize(("draw", "function"), FINITE + DOUBTFUL)
 def test_an_expectation_is_finite_only_for_a_reason(proved, draw, function):
     binders = "(m : M real) (g : real -> M real) (w : M whole) (size : whole -> real) (n : nat)"
+    binders += " (o : option (M real)) (x : real)"
     assert proved(f"lemma f {binders} : integrable ({draw}) {function}") == ((draw, function) in FINITE)
 
 

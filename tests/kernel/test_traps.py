@@ -90,6 +90,7 @@ def test_recursion_that_may_not_end_is_refused(statuses, text):
         statuses(text)
 
 
-def test_a_local_recursion_must_meet_its_measure(statuses):
-    text = "let f : {r :: int | false} = let rec go (n : int) : int decreases n = 1 + go n in go 0"
+@pytest.mark.parametrize("result", ["int", "{r :: int | false}"])
+def test_a_local_recursion_must_meet_its_measure(statuses, result):
+    text = f"let f : {{r :: int | false}} = let rec go (n : int) : {result} decreases n = 1 + go n in go 0"
     assert statuses(text)["f"] != "verified"
