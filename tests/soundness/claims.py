@@ -31,9 +31,12 @@ BINDERS = {
         [
             *[":: list int", ": list int", ":: list int | length l<1> = length l<2>", ":: list (same int)"],
             *[":: list {e :: int | e<1> <= e<2>}", ":: list int | neighbours l<1> l<2>"],
+            *[":: list int | differ_by_one l<1> l<2>"] * 2,
         ],
     ),
     "t": ("tree", [": tree", ":: tree"]),
+    "u": ("entry", [":: entry", ":: entry | u<1>.tag = u<2>.tag", ":: entry | abs (u<1>.size - u<2>.size) <= 1"]),
+    "q": ("string", [":: string", ": string"]),
     "p": ("pair", [":: same int * int", ":: int * {e :: int | e >= 0}", ":: int * int | fst p<1> = snd p<2>"]),
     "f": (
         "fn",
@@ -48,6 +51,7 @@ BINDERS = {
         [
             *[":: M[1] (same bool)", ":: M[0, 1/4] (same bool)", ":: M[1, 1/2] (same bool)", ":: M bool", ": M bool"],
             *[":: M[0, 1] {r :: bool | false}", ":: M[0, 1/2] {r :: bool | r}", ":: M {r :: bool | r<1> => r<2>}"],
+            *[":: M[oneway: 1] (same bool)", ":: M[otherway: 1] (same bool)"],
         ],
     ),
     "m": ("Mint", [":: M (same int)", ":: M {r :: int | r<1> <= r<2>}", ":: M[1] {r :: int | r<1> <= r<2> + 1}"]),
@@ -56,8 +60,16 @@ BINDERS = {
     "w": ("loop", [":: Pi (a : int). C (same int)", ":: Pi (a :: int | a >= 0). C {r :: int | r >= 0}"]),
 }
 _USEFUL = {
-    **{"M": "bbbxdddmk", "C": "xxbccw", "i": "xxxyybnlpffsgoe", "l": "xllf", "f": "xffo", "b": "xybso", "p": "xypp"},
-    "r": "sssx",
+    **{
+        "M": "bbbxdddmkl",
+        "C": "xxbccw",
+        "i": "xxxyybnllpffsgoeu",
+        "l": "xllf",
+        "f": "xffo",
+        "b": "xybsoq",
+        "p": "xypp",
+    },
+    **{"r": "sssx", "e": "uuq", "s": "uq"},
 }
 
 _KINDS = {
@@ -94,6 +106,8 @@ _BUDGETS = [
     [f"{k} * abs ($int<1> - $int<2>)" for k in _STEPS],
     [f"if $bool<1> = $bool<2> then 0 else {k}" for k in _STEPS],
     ["0", "$nat", "$nat + 1", "$nat + 1, $nat / 4", "2 * $nat + 2, ($nat + 1) / 4"],
+    [f"oneway: {k}" for k in ("-1", "0", "1/2", "1", "2", "1, 1/2")],
+    [f"zcdp: {k}" for k in ("-1", "0", "1/8", "1/2", "1", "2")],
     ["0", "rate", "rate + 1", "2 * rate + 2"],
 ]
 _RELATIONS = {
@@ -103,6 +117,8 @@ _RELATIONS = {
     "list": [["r<1> = r<2>", "length r<1> = length r<2>", "length r >= 1"], ["r = $list", "length r >= length $list"]],
     "tree": [["r<1> = r<2>", "weight r<1> <= weight r<2>", "weight r >= 0"]],
     "box": [["r<1> = r<2>", "unbox r<1> 1 = unbox r<2> 1"], ["upward r", "unbox r 0 >= 0"]],
+    "string": [["r<1> = r<2>"], ['r = "a"', 'r <> "b"']],
+    "entry": [["r<1> = r<2>", "r<1>.tag = r<2>.tag"], ["r<1> = r<2>", "r<1>.size <= r<2>.size + 1", "r.size >= 0"]],
     "maybe": [["r<1> = r<2>", "r<1> = None <=> r<2> = None"]],
     "int": _ASSERTIONS,
 }
@@ -183,7 +199,8 @@ class Claims:
         """Its kind, and a function that gives a new ladder of texts for one program, each declaring `subject`."""
         (kind,) = self.random.choices(list(_KINDS), list(_KINDS.values()))
         sorts = ["int"] * 7 + ["Mbool"] * 5 + ["Mbools", "Mint", "Cint", "Cint", "CM", "list", "pair", "fn", "fn"]
-        sort = self.random.choice([*sorts, "bool", "mech", "loop", "tree", "nat", "real", "real", "real", "box"])
+        sorts += ["bool", "mech", "loop", "tree", "nat", "real", "real", "real", "box", "entry", "string"]
+        sort = self.random.choice(sorts)
         return kind, getattr(self, f"_{kind}")(sort)
 
     def _texts(self, opening, sort, scope, ending):

@@ -17,6 +17,8 @@ SORTS = {
     "pair": "int * int",
     "bools": "bool * bool",
     "tree": "tree",
+    "string": "string",
+    "entry": "entry",
     "fn": "int -> int",
     "box": "box int",
     "maybe": "option (M bool)",
@@ -32,6 +34,7 @@ SORTS = {
 LIPSCHITZ = "Pi (a :: int). {r :: int | abs (r<1> - r<2>) <= abs (a<1> - a<2>)}"
 LIBRARY = {
     "tree": "type tree = Leaf int | Node tree tree",
+    "entry": "type entry = { tag : string; size : int }",
     "box": "type box 'a = Box ('a -> int)",
     "positive": "type positive = {v : int | v > 0}",
     "steady": "type steady 'a = {v :: 'a | v<1> = v<2>}",
@@ -59,7 +62,7 @@ LIBRARY = {
     "wait": "let rec wait (a : int) : C (same int) = if a > 0 then wait a else cunit a",
     "coin": "let coin (q : bool) : M (same bool) = if q then flip else munit false",
 }
-_CONSTRUCTORS = {"tree": "tree|Leaf|Node", "box": "box|Box"}
+_CONSTRUCTORS = {"tree": "tree|Leaf|Node", "box": "box|Box", "entry": "entry|tag|size"}
 IMPLEMENTATIONS = {"leak": "fun q -> mlet c = bernoulli (1/4) in munit (c && q)"}
 """No primitive is finite with δ > 0, so this `val` stands for one."""
 
@@ -74,6 +77,8 @@ LEAVES = {
     "pair": ["@int, @int"],
     "bools": ["@bool, @bool"],
     "tree": ["Leaf @int"],
+    "string": ['"a"', '"b"', '""'],
+    "entry": ["{ tag = @string; size = @int }", "{ size = @int; tag = @string }"],
     "fn": ["fun %a -> @int{%a:int}", "fun %a -> @int{%a:int}", "relu", "pub", "pos"],
     "Mbool": ["flip", "munit @bool", "respond 1 @bool", "respond 1 @bool", "leak @bool", "coin @bool", "$mech @bool"],
     "Mint": ["munit @int", "expmech 1 1 [0, 1] (fun %a -> @int{%a:int})"],
@@ -83,12 +88,16 @@ LEAVES = {
     "mech": ["respond 1", "leak", "coin", "fun %a -> @Mbool{%a:bool}"],
     "loop": ["wait", "never", "fun %a -> @Cint{%a:int}"],
 }
+_LOCAL = "let rec go (fuel : nat) : @type = if fuel = 0 then @T{fuel:nat} else go (fuel - 1) in go @nat"
 _DRAWS = [
+    _LOCAL,
     *["mlet %a = @Mbool in @T{%a:bool}"] * 5,
     *["mlet %a = @Mbool in mlet %b = @Mbool{%a:bool} in @T{%a:bool %b:bool}"] * 2,
     "mlet %a = @Mint in @T{%a:int}",
     "mlet (%a, %b) = @Mbools in @T{%a:bool %b:bool}",
     "let %a = @Mbool in @T{%a:Mbool}",
+    "mlet %a = mapM (fun (%b : int) -> @Mint{%b:int}) (take 2 @list) in @T{%a:list}",
+    "mlet %a = subsample 0.5 1 0 (fun (%b :: list int) -> @Mbool{%b:list}) $list in @T{%a:bool}",
 ]
 _STEPS = [*["clet %a = @Cint in @T{%a:int}"] * 4, "let %a = @Cint in @T{%a:Cint}"]
 NODES = {
@@ -99,18 +108,32 @@ NODES = {
         *["pos @int", "shift @int @int", "pub @int", "relu @int", "near 1 @int", "itself @int", "@fn @int"],
         *["twice @fn @int", "apply @fn @int", "total @list", "nth 0 @nat @list", "weight @tree", "pow @int @nat"],
         *["unbox @box @int", "$ghostly 0", "$ghostly $int", "near (abs ($int<1> - $int<2>)) $int", "near $ghost @int"],
+        *["@entry.size", "$entry.size", "@int |> @fn", "count (fun (%a : int) -> @bool{%a:int}) @list"],
+        _LOCAL,
+        "fold_left (fun (%a %b : int) -> @int{%a:int %b:int}) @int @list",
+        "fold_right (fun (%a %b : int) -> @int{%a:int %b:int}) @list @int",
+        "let rec go (fuel : nat) : int = if fuel = 0 then @int else @int{fuel:nat} + go (fuel - 1) in go @nat",
     ],
     "real": [
         *["@real + @real", "@real - @real", "@real * @real", "@real / @real", "@real / 2", "scale * @real"],
         *["abs @real", "max @real @real", "clamp 0 1 @real", "@real ^ 2", "sum [@real, @real]"],
+        *["nth 0 @nat (sort [@real, @real])", "sqrt @real", "log @real", "exp (min 2 @real)"],
+        "expect @Mbool (fun (%a : bool) -> @real{%a:bool})",
     ],
     "nat": ["@nat + 1", "length @list", "@int"],
     "bool": [
         *["not @bool", "@bool && @bool", "@bool || @bool", "@int <= @int", "@bool = @bool", "@list = @list"],
         *["@int / @int >= 1", "@int / 2 = @int", "clamp 0 1 @int > 0.5", "Some @int = Some @int"],
-        *["@real < @real", "@real = @real"],
+        *["@real < @real", "@real = @real", "@string = @string", "@entry = @entry", "mem @int @list"],
+        "differ_by_one @list @list",
     ],
-    "list": ["@int :: @list", "@int :: @list", "@list ++ @list", "map @fn @list"],
+    "list": [
+        *["@int :: @list", "@int :: @list", "@list ++ @list", "map @fn @list", "take @nat @list", "drop @nat @list"],
+        *["rev @list", "@list |> filter (fun (%a : int) -> @bool{%a:int})"],
+        "map (fun (%a : int * int) -> @int{%a:pair}) (zip @list @list)",
+    ],
+    "string": ["@entry.tag"],
+    "entry": ["{ @entry with size = @int }", "{ @entry with tag = @string }"],
     "tree": ["Node @tree @tree"],
     "fn": ["twice @fn", "shift @int", "apply @fn", "unbox @box"],
     "Mbool": [*_DRAWS, "respond @int @bool", "bernoulli (1/4)", "bernoulli (@int / 2)", "@mech @bool"],
@@ -132,6 +155,8 @@ ANYWHERE = [
     "match $nat with 0 -> @T | %a + 1 -> @T{%a:nat}",
     "match $tree with Leaf %a -> @T{%a:int} | Node %a %b -> @T{%a:tree %b:tree}",
     "match (@bool, @int) with (true, %a) -> @T{%a:int} | (_, 0) -> @T | _ -> @T",
+    'match @string with "a" -> @T | _ -> @T',
+    "match @entry with { size = %a } -> @T{%a:int}",
     "have @fact in @T",
     "use square $int in @T",
     "@T : @type",
@@ -160,6 +185,8 @@ PLACES = [
     ("list", "[@int, @check]"),
     ("list", "map (fun (%a : int) -> @check{%a:int}) @list"),
     ("tree", "Node (Leaf @check) @tree"),
+    ("entry", "{ { tag = @string; size = @check } with size = 0 }"),
+    ("int", "let rec go (fuel : nat) : int = if fuel = 0 then @check else go (fuel - 1) in go @nat"),
     ("box", "Box (fun (%a : int) -> @check{%a:int})"),
     ("box", "«Box (fun (%a : int) -> @check{%a:int})¦@box»"),
     ("maybe", "Some (mlet %a = flip in munit (@check{%a:bool} > 0))"),

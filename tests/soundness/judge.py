@@ -176,6 +176,11 @@ class Hand:
                 random.choice(["0", "(-1)", *scope]), at, sorts, [self.program.type("int").sort]
             )
             return (random.choice(goal.context.facts).formula, *argument)
+        if rule == "Retype" and at.uses:
+            type_ = self.claims.any_type(random.choice(["fn", "fn", "int", "mech", "Mbool"]), scope)
+            return (random.choice([*at.uses]), self.program.type(type_, at, sorts))
+        if rule == "Mirror":
+            return (random.choice([at.name, *scope, *(used.name for used in at.uses)]),)
         usual = self.search.arguments(goal, rule)
         if rule in ("Sub", "Sub-Trans") or (usual and random.random() < 0.4):
             about = goal.upper if isinstance(goal, Subtyping) else usual[0] if usual else goal.type

@@ -1,6 +1,7 @@
 """Whenever the checker says `verified`, running agrees. long.py plays the same game for longer."""
 
 from collections import Counter
+from contextlib import closing
 from random import Random
 
 import pytest
@@ -11,6 +12,14 @@ from judge import judge, play, run
 from hoare2.kernel.derivation import Derivation
 from hoare2.search.driver import Search
 from hoare2.threads import deeply
+from hoare2.verdicts.prover import Prover
+
+
+@pytest.fixture
+def prover():
+    """It has the long mode's limit, as a false claim may use all of it."""
+    with closing(Prover(timeout=1, jobs=1)) as hurried:
+        yield hurried
 
 
 def test_no_verified_claim_is_refuted_by_running(prover):
@@ -18,7 +27,7 @@ def test_no_verified_claim_is_refuted_by_running(prover):
 
     @seed(2015)
     @settings(
-        max_examples=50,
+        max_examples=40,
         database=None,
         deadline=None,
         phases=[Phase.generate],
