@@ -137,6 +137,12 @@ def forget():
                 value.cache_clear()
 
 
+def give_up(*reasons):
+    """Without its terminal, pytest would not say why."""
+    print(*reasons, sep="\n", file=sys.__stderr__)
+    pytest.exit(reasons[0], 2)
+
+
 class Trials:
     """A pytest plugin. All runs share one process, and so the solvers' answers."""
 
@@ -155,11 +161,11 @@ class Trials:
 
     def pytest_runtestloop(self, session):
         if session.testsfailed:
-            pytest.exit("the tests could not be collected", 2)
+            give_up("the tests could not be collected")
         reached, seconds = {}, {}
         for item in session.items:
             if self._fails(item):
-                pytest.exit(f"{item.nodeid} fails with nothing disabled", 2)
+                give_up(f"{item.nodeid} fails with nothing disabled", *(r.longreprtext for r in self._reports))
             reached[item], seconds[item] = self._switches.reached, sum(report.duration for report in self._reports)
         for index, site in enumerate(self._switches.sites):
             if re.search(self._only, f"{site.place} {site.text}"):
