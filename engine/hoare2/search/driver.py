@@ -52,8 +52,9 @@ class Search:
         cancel: Event | None = None,
         progress: Tally | None = None,
         look: Callable[[Derivation], Derivation] = lambda usual: usual,
+        tight: bool = False,
     ) -> None:
-        self._look = look
+        self._look, self._tight = look, tight
         self._prover = prover
         self._usable = usable
         self._cancel = cancel
@@ -164,7 +165,7 @@ class Search:
         return leaf.attempted(attempt) if attempt.result in ("proved", "error") else self._with_lemmas(leaf, goal)
 
     def _effort(self) -> Effort:
-        return Effort(self._prover, self._usable, self._cancel)
+        return Effort(self._prover, self._usable, self._cancel, self._tight)
 
     def _attempt(self, goal: Obligation, quick: bool) -> Attempt:
         attempt = self._prover.attempt(goal, self._usable, probe=quick, refute=refute, cancel=self._cancel)

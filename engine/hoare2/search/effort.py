@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from threading import Event
 from time import thread_time
+from typing import TYPE_CHECKING
 
 from hoare2.kernel.derivation import Derivation
 from hoare2.kernel.goals import Context, Obligation
@@ -13,8 +15,13 @@ from hoare2.logic.terms import TRUE, Declaration, Term
 from hoare2.solvers import Cancelled
 from hoare2.verdicts.prover import Prover
 
+if TYPE_CHECKING:
+    from hoare2.search.lemmas.samples import Sampler
+
 UNITS_A_SECOND = 200
 """Of the time limit. A unit is a small query, with the work of making it."""
+
+_FOR_ADVICE = 0.06
 
 _BACKSTOP = 3
 """At so many times the limit, the clock ends a search whatever it has counted."""
@@ -25,12 +32,23 @@ class Spent(Exception):
 
 
 class Effort:
-    """An allowance in proportion to the time limit. A part of a search may be given a share of it."""
+    """An allowance in proportion to the time limit. A part of a search may be given a share of it.
 
-    def __init__(self, prover: Prover, usable: Callable[[Declaration], bool], cancel: Event | None) -> None:
-        self._prover, self._usable, self._cancel = prover, usable, cancel
-        self.left = round(UNITS_A_SECOND * prover.timeout)
+    A `tight` one is for advice: it is small, and lemmas are to have their least bounds, whatever the budget.
+    """
+
+    def __init__(
+        self, prover: Prover, usable: Callable[[Declaration], bool], cancel: Event | None, tight: bool = False
+    ) -> None:
+        self._prover, self._usable, self._cancel, self.tight = prover, usable, cancel, tight
+        self.left = round(UNITS_A_SECOND * prover.timeout * (_FOR_ADVICE if tight else 1))
         self._deadline = thread_time() + _BACKSTOP * prover.timeout
+
+    @cached_property
+    def sampler(self) -> Sampler:
+        from hoare2.search.lemmas.samples import Sampler
+
+        return Sampler()
 
     def spend(self, units: int) -> None:
         if self._cancel and self._cancel.is_set():

@@ -42,7 +42,7 @@ def remedy(
     budget, _ = _budget(declaration.claim)
     if budget.free or derivation.status not in ("failed", "unknown") or derivation.size > _LARGEST_PROOF:
         return ""
-    search = Search(_Hasty(prover), usable, cancel)
+    search = Search(_Hasty(prover), usable, cancel, tight=True)
     scaling = _Scaling(derivation, search)
     slip = _scale_for_rate(declaration, search) if scaling.overspent else ""
     factors = None if slip else scaling.least()

@@ -69,6 +69,7 @@ def reaches_recursion(function: Declaration) -> bool:
     return known_by_body(function) and (bool(function.recursion) or any(map(reaches_recursion, function.uses)))
 
 
+@lru_cache(maxsize=1 << 9)
 def inductive(sort: Sort) -> bool:
     """Whether it is a datatype that holds itself."""
     return bool(sort.constructors) and any(f.holds(sort.head) for c in sort.constructors for f in c.fields)

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import reduce
 from itertools import combinations, combinations_with_replacement, permutations
 
 from hoare2.logic.declarations import value_of
-from hoare2.logic.grades import ONE, TWO
+from hoare2.logic.grades import ONE, TWO, added
 from hoare2.logic.outcomes import times
 from hoare2.logic.sorts import NUMBERS, REAL
 from hoare2.logic.strings import TEXT
@@ -125,6 +126,8 @@ def sensitivities(sequent: Sequent, samples: Samples, rank: int = 0) -> Iterator
             yield from filter(None, [stated(sequent, samples, at_most(ZERO, alone), True)])
         yield from filter(None, (_in_proportion(sequent, samples, alone, d, among, rank) for d in of_both))
     whole = sequent
+    if len(pairs) > 1 and any(map(is_square, closed_parts(sequent.conclusion))):
+        yield from _together(sequent, samples, pairs, among)
     for one, other in pairs:
         gap = loosened(sequent, make("abs", (minus(as_real(one), as_real(other)),), REAL))
         own = set(leaves(one, other))
@@ -136,6 +139,15 @@ def sensitivities(sequent: Sequent, samples: Samples, rank: int = 0) -> Iterator
             ordered = [at_most(*pair) for pair in permutations(gap.args[0].args)] * (k is not ZERO)
             guesses += filter(None, (stated(sequent, samples, guess) for guess in (at_most(gap, k), *ordered)))
         yield from guesses
+
+
+def _together(
+    sequent: Sequent, samples: Samples, pairs: Sequence[tuple[Term, Term]], among: Sequence[Term]
+) -> Iterator[Conjecture]:
+    """How far they move in all. A square is at most a multiple of its distance, so this bounds a sum of squares."""
+    total = reduce(added, (make("abs", (minus(as_real(one), as_real(other)),), REAL) for one, other in pairs))
+    if k := least_bound(total, ONE, list(samples.rows(sequent.hypotheses)), among):
+        yield from filter(None, [stated(sequent, samples, at_most(total, k))])
 
 
 def _squared(sequent: Sequent, one: Term, other: Term, bound: Term) -> Iterator[Conjecture]:

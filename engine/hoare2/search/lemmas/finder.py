@@ -29,7 +29,7 @@ from hoare2.search.lemmas.generalising import (
     with_settings_named,
 )
 from hoare2.search.lemmas.properties import Properties
-from hoare2.search.lemmas.samples import Samples, World, worlds
+from hoare2.search.lemmas.samples import Samples
 from hoare2.search.lemmas.sequents import Conjecture, Sequent, has_witness, sequent_of, witnessed
 from hoare2.search.recursions import DRIVES
 from hoare2.search.simplifying import simplified
@@ -63,9 +63,7 @@ class Finder:
 
     def __init__(self, goal: Obligation, effort: Effort) -> None:
         self._goal, self._effort = goal, effort
-        self._worlds: list[World] = worlds(
-            goal.context.declaration, [goal.formula, *(f.formula for f in goal.context.facts)]
-        )
+        self._worlds = effort.sampler.worlds(goal)
         self._proofs: dict[object, Derivation] = {}
         self._failures: dict[object, int] = {}
         self._in_vain: dict[object, str] = {}
@@ -84,7 +82,7 @@ class Finder:
         return None
 
     def _samples(self, sequent: Sequent) -> Samples:
-        return Samples(self._worlds, sequent)
+        return self._effort.sampler.samples(self._worlds, sequent)
 
     def _refuted(self, cases: Sequence[Sequent]) -> bool:
         return any(self._samples(s).refute([*s.hypotheses, *s.induction], s.conclusion) for s in cases)
@@ -164,7 +162,7 @@ class Finder:
         elif not sequent.induction:
             whole = by_one_record(sequent) and not _joins(claim) and all(map(sum_of_distances, conjuncts(claim)))
             plans = [direct(loose=True, few=None), apart(), direct(loose=False, few=None)]
-            yield from chain(*(plans if whole else (plans[1], plans[0], plans[2])))
+            yield from chain(*(plans if whole and not self._effort.tight else (plans[1], plans[0], plans[2])))
         yield []
         yield from filter(
             None, [list(properties.of_accumulator()), list(properties.of_views()), list(properties.of_records())]

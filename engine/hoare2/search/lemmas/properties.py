@@ -60,23 +60,27 @@ class Properties:
         return self._tested(self._algebra)
 
     def of_accumulator(self) -> Iterator[Conjecture]:
-        """For `f l start = e`: that `f l acc` is `e` joined with `acc`, and that the start adds nothing."""
+        """For `g (f l start) = e`, where `g` may be nothing: that `g (f l acc)` is `e` joined with `g acc`."""
         sequent, claim = self._sequent, self._sequent.conclusion
-        for call, other in (claim.args, claim.args[::-1]) if claim.op == "=" and not sequent.induction else ():
-            for index, (start, role, _) in enumerate(arguments(call) if recursive_call(call) else ()):
-                if role == GATHERS and not start.free and start.sort.fits(other.sort):
-                    acc = self._variable("acc", domain_of(call, index))
-                    general = call.with_args((*call.args[: index + 1], acc, *call.args[index + 2 :]))
-                    guesses = (equal(general, joined) for joined in self._joins(other, acc))
-                    if guess := next((g for g in guesses if not self._samples.refute((), g)), None):
-                        yield from self._monoid(guess.args[1], other, acc, start) if inductive(acc.sort) else ()
-                        yield closed(sequent, (), guess, moving(guess))
-                        return
+        for side, other in (claim.args, claim.args[::-1]) if claim.op == "=" and not sequent.induction else ():
+            for call in calls(side)[:2] if recursive_call(side) else ():
+                for index, (start, role, _) in enumerate(arguments(call)):
+                    if role == GATHERS and not start.free and start.sort.fits(call.sort):
+                        acc = self._variable("acc", domain_of(call, index))
+                        general = call.with_args((*call.args[: index + 1], acc, *call.args[index + 2 :]))
+                        whole, done = (replaced(side, {call: part}) for part in (general, acc))
+                        guesses = (equal(whole, joined) for joined in self._joins(other, done))
+                        if guess := next((g for g in guesses if not self._samples.refute((), g)), None):
+                            yield from self._monoid(guess.args[1], other, done, start) if inductive(done.sort) else ()
+                            yield closed(sequent, (), guess, moving(guess))
+                            return
 
-    def _monoid(self, joined: Term, other: Term, acc: Term, start: Term) -> Iterator[Conjecture]:
-        join, (b, c) = joined.args[0], (self._variable(name, acc.sort) for name in "bc")
-        yield closed(self._sequent, (), equal(replaced(joined, {other: acc, acc: start}), acc), ())
-        regrouped = equal(app(join, app(join, acc, b), c), app(join, acc, app(join, b, c)))
+    def _monoid(self, joined: Term, other: Term, done: Term, start: Term) -> Iterator[Conjecture]:
+        """That the start adds nothing, and that joins may be regrouped."""
+        join, (a, b, c) = joined.args[0], (self._variable(name, done.sort) for name in "abc")
+        if start.sort == done.sort:
+            yield closed(self._sequent, (), equal(replaced(joined, {other: a, done: start}), a), ())
+        regrouped = equal(app(join, app(join, a, b), c), app(join, a, app(join, b, c)))
         yield closed(self._sequent, (), regrouped, ())._replace(helps=True)
 
     def of_views(self) -> Iterator[Conjecture]:

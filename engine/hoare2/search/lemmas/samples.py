@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from random import Random
 
+from hoare2.kernel.goals import Obligation
 from hoare2.logic.sorts import LIST, NAT, NUMBERS, Sort, list_of
 from hoare2.logic.strings import STRING
 from hoare2.logic.terms import BARE, LEFT, RIGHT, Declaration, Reference, Term, Variable, mentioned, subterms, var
@@ -111,7 +112,7 @@ def _plain(number: Value) -> Value:
     return number.numerator if number.denominator == 1 else number
 
 
-def worlds(owner: Declaration, formulas: Sequence[Term]) -> list[World]:
+def _worlds(owner: Declaration, formulas: Sequence[Term]) -> list[World]:
     """None, if an axiom speaks of what they would choose: then no test is to be trusted."""
     reached = _reached(formulas)
     unknown = [d for d in reached if d.kind in ("param", "val") and not d.prelude]
@@ -132,6 +133,8 @@ class Row:
     def __init__(self, world: World, standing: Sequence[Term]) -> None:
         self._world, self._standing = world, standing
         self._values: dict[Variable, Value] = {}
+        self._own: dict[Term, Value] = {}
+        """The same by sort too, as two guesses may use one name."""
         self._made: dict[Sort, list[Value]] = {}
         self._known: dict[Term, Value | None] = {}
 
@@ -140,8 +143,9 @@ class Row:
         if term not in self._known:
             plain, variables = _on_variables(term)
             for x in variables:
-                if x.data not in self._values:
+                if x not in self._own:
                     self._fill(x)
+                self._values[x.data] = self._own[x]
             self._known[term] = self._evaluate(plain)
             if self._known[term] is None and term.op == "forall" and all(is_data(x.sort) for x in variables):
                 self._known[term] = self._at_its_own_values(plain)
@@ -182,6 +186,7 @@ class Row:
             if all(self._evaluate(fact) for fact in due):
                 break
         earlier.append(value)
+        self._own[x] = value
 
     def witness(self, formula: Term, way: Sequence[Term]) -> None:
         for pattern, term in _equations(way):
@@ -194,7 +199,7 @@ class Row:
 
         def bind(pattern: Term, value: Value) -> None:
             if pattern.op == "var":
-                self._values.setdefault(pattern.data, value)
+                self._values[pattern.data] = self._own.setdefault(pattern, value)
             elif pattern.op == "con" and value.constructor is pattern.data:
                 for pair in zip(pattern.args, value.fields, strict=True):
                     bind(*pair)
@@ -227,6 +232,9 @@ class Samples:
         self._ways = {h: list(ways(sequent, h)) for h in hypotheses if has_witness(h)}
         """Evaluation cannot search for a witness, so a row starts from one."""
         self._worlds, self._rows, self._count = among, list[Row](), 0
+        lists = frozenset(x for x in leaves(sequent.conclusion, *hypotheses) if inductive(x.sort))
+        self.key = (*among, *self.standing, *self._equations, *self._ways, lists)
+        """All that the rows depend on."""
 
     def rows(self, premises: Sequence[Term] = ()) -> Iterator[Row]:
         """Those that certainly meet the premises."""
@@ -261,3 +269,24 @@ class Samples:
             if premise not in kept_anyway and not self.refute(fewer, conclusion):
                 kept = fewer
         return kept
+
+
+class Sampler:
+    """For the obligations of one search, which mostly speak of the same lists: each row is made and run once."""
+
+    def __init__(self) -> None:
+        self._worlds: dict[object, list[World]] = {}
+        self._samples: dict[object, Samples] = {}
+
+    def worlds(self, goal: Obligation) -> list[World]:
+        owner, formulas = goal.context.declaration, [goal.formula, *(fact.formula for fact in goal.context.facts)]
+        strings = (part for part in subterms(*formulas) if part.sort == STRING and not part.free)
+        large = (part for part in subterms(*formulas) if part.op == "lit" and part.data > 2)
+        key = frozenset((owner, *_reached(formulas), *strings, *large))
+        if key not in self._worlds:
+            self._worlds[key] = _worlds(owner, formulas)
+        return self._worlds[key]
+
+    def samples(self, among: Sequence[World], sequent: Sequent) -> Samples:
+        fresh = Samples(among, sequent)
+        return self._samples.setdefault(fresh.key, fresh)

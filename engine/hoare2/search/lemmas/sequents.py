@@ -9,7 +9,7 @@ from hoare2.kernel.goals import FOUND, HYPOTHESIS, Context, Obligation
 from hoare2.logic.binding import applied, fresh, names
 from hoare2.logic.promises import statement
 from hoare2.logic.sorts import Sort
-from hoare2.logic.terms import TRUE, Term, conjoin, conjuncts, field, forall, implies, subterms, var
+from hoare2.logic.terms import RIGHT, TRUE, Term, conjoin, conjuncts, field, forall, implies, subterms, var
 from hoare2.search.recursions import inductive
 from hoare2.search.simplifying import closed_parts, replaced, simplified
 
@@ -126,10 +126,9 @@ def _definition(formula: Term) -> dict[Term, Term]:
     if formula.op != "=":
         return {}
     left, right = formula.args
-    # Of two variables, run 1's stays.
-    for pattern, value in (
-        ((right, left), (left, right)) if is_leaf(right) and right.data.side > 1 else ((left, right), (right, left))
-    ):
+    # Of two variables, run 1's stays; of two in one run, the one that defines the other.
+    later = is_leaf(right) and right.data.side == RIGHT and not (is_leaf(left) and left.data.side == RIGHT)
+    for pattern, value in ((left, right), (right, left))[:: -1 if later else 1]:
         found = dict(_parts(pattern, value))
         fitting = all(is_leaf(x) and part.sort.fits(x.sort) for x, part in found.items())
         if found and fitting and found.keys().isdisjoint(leaves(value)):
