@@ -1,4 +1,6 @@
 import json
+import re
+from pathlib import Path
 
 import pytest
 
@@ -174,3 +176,12 @@ def test_every_assumption_counts(tmp_path, capsys, text, options, status, said):
     (tmp_path / "a.h2").write_text(text, encoding="utf-8")
     assert main(["test", str(tmp_path / "a.h2"), "f", *(f"--param={option}" for option in options)]) == status
     assert said in " ".join(capsys.readouterr().out.split())
+
+
+@pytest.mark.parametrize("page", ["running.md", "counterexamples.md"])
+def test_the_first_report_of_a_page_is_what_the_command_prints(page, capsys, monkeypatch):
+    monkeypatch.chdir(Path(__file__).parents[2])
+    text = Path("docs", page).read_text(encoding="utf-8")
+    command, report = re.search(r"\$ hoare2 (.*?)\n…?(.*?)```", text, re.S).groups()
+    assert main(command.split()) == 1
+    assert report in capsys.readouterr().out
