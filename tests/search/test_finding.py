@@ -83,7 +83,7 @@ def test_a_plain_loop_gets_a_type_and_a_shift_of_two_cases(proof):
         ("let f (x :: query) : M[eps] (same real) = mlet z = lap eps 0 in munit (2 * x + z)", "holds with `2 * eps`"),
         (
             "let f (db :: list real | differ_by_one db<1> db<2>) : M[eps] (same real) =\n"
-            "  mlet n = lap eps (length db) in lap (eps / 40) (sum (map (clamp 0 10) db))",
+            "  mlet n = lap eps (length db) in mlet s = lap (eps / 40) (sum (map (clamp 0 10) db)) in munit (s / n)",
             "holds with `5/4 * eps`",
         ),
         (LOOP % ("real", "a", "real", 2), "`a` is returned as well as compared"),

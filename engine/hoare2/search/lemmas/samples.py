@@ -45,6 +45,8 @@ class World:
         sizes = {str(sort.head): 3 for part in subterms(*texts) for sort in (part.sort, *part.sort.args)}
         self._far = 3 * int(max(map(abs, [12, *numbers])))
         """Beyond every bound in sight, so that what is clipped reaches its extremes."""
+        self.made: dict[Sort, list[Value]] = {}
+        """The values of the row that is being filled."""
         self.inputs = Inputs(self.random, 3, [*numbers, 2, 3], self._run, sizes)
         self.evaluator = self._evaluator()
         self._strings = [self._run(part) for part in literals if part.op == "con" and not part.free]
@@ -84,8 +86,13 @@ class World:
         if sort == STRING and self._strings and random.random() < 0.8:
             return random.choice(self._strings)
         if len(sort.constructors) == 1 and not inductive(sort):
-            return Data(sort.constructors[0], tuple(map(self.value, sort.constructors[0].fields_at(sort))))
+            return Data(sort.constructors[0], tuple(map(self._field, sort.constructors[0].fields_at(sort))))
         return self.inputs.value(sort)
+
+    def _field(self, sort: Sort) -> Value:
+        """Where there is a list of keys, most records have one of them."""
+        keys = [key for made in self.made.get(list_of(sort), ()) for key in to_list(made)]
+        return self.random.choice(keys) if keys and self.random.random() < 0.7 else self.value(sort)
 
     def near(self, sort: Sort, value: Value) -> Value:
         """The value with one record replaced, added, removed or itself changed a little."""
@@ -170,6 +177,7 @@ class Row:
 
     def _fill(self, x: Term) -> None:
         world, earlier = self._world, self._made.setdefault(x.sort, [])
+        world.made = self._made
         due = [fact for fact in self._standing if x.data in fact.free and fact.free <= {x.data, *self._values}]
         for attempt in range(_TRIES):
             chance = world.random.random()
