@@ -207,6 +207,7 @@ def _contest(program: Term) -> bool:
     texts = with_loops(program)
     noisy = drawn_noise(*texts)
     pairs = {frozenset(noisy & names(t)) for t in subterms(*texts) if t.op in COMPARISONS}
+    crowded = any(len(pair) > 2 for pair in pairs)
     pairs = {pair for pair in pairs if len(pair) == 2}
     kept = any(
         argument.op == "var" and argument.data.name in drawn_noise(text) & _compared(text)
@@ -217,6 +218,7 @@ def _contest(program: Term) -> bool:
     )
     return (
         kept
+        or crowded
         or bool(pairs and not frozenset.intersection(*pairs))
         or any(t.sort.is_tuple for t in subterms(*texts[1:]) if t.op == "con" and noisy & names(t))
     )

@@ -10,14 +10,17 @@ from hoare2.logic import noise
 from hoare2.logic.binding import applied, names, project, rewrite, substitute
 from hoare2.logic.declarations import code_of
 from hoare2.logic.promises import parameters
-from hoare2.logic.sorts import BOOL, NUMBERS
+from hoare2.logic.sorts import BOOL, NUMBERS, REAL
 from hoare2.logic.terms import (
     BARE,
+    FALSE,
     LEFT,
+    TRUE,
     Declaration,
     Term,
     Variable,
     app,
+    arm,
     field,
     make,
     mentioned,
@@ -27,7 +30,7 @@ from hoare2.logic.terms import (
     subterms,
 )
 from hoare2.logic.types import Type, is_simple
-from hoare2.search.recursions import known_by_body
+from hoare2.search.recursions import inductive, known_by_body
 
 COMPARISONS = ("<", "<=", ">", ">=")
 _ARITHMETIC = ("+", "-", "*", "/", "neg", "real")
@@ -70,11 +73,20 @@ def spelled_out(program: Term) -> Term:
         whole = (
             function and function.body and not function.recursion and len(arguments) >= len(parameters(function.body))
         )
-        if function and whole and (is_plain(function) or (term.sort == BOOL and not function.prelude)):
+        if function and whole and (is_plain(function) or _decides(function, term, arguments)):
             return spelled_out(app(code_of(head.data, LEFT) or head, *arguments))
         return term
 
     return rewrite(project(program, BARE), change)
+
+
+def _decides(function: Declaration, call: Term, arguments: list[Term]) -> bool:
+    """Whether it is the user's test, or picks among numbers by comparing them."""
+    if function.prelude or call.sort == BOOL:
+        return not function.prelude
+    plain = call.sort != REAL and not any(inductive(a.sort) or a.sort.head == "->" for a in arguments)
+    texts = subterms(spelled_out(function.body)) if plain and function.body and known_by_body(function) else ()
+    return any(term.op in COMPARISONS for term in texts)
 
 
 def _parts(pattern: Term, value: Term) -> Iterator[tuple[Variable, Term]]:
@@ -164,12 +176,16 @@ def next_test(x: Term, rest: Term) -> Term | None:
 
 
 def only_where(x: Term, rest: Term) -> Iterator[Term]:
-    """Conditions on other values, of which one branch uses the value and the other does not."""
+    """Conditions on other values, under which a branch that uses the value is taken and not one that does not."""
     for block in subterms(spelled_out(rest)):
-        if block.op == "match" and block.args[0].sort == BOOL and x.data not in block.args[0].free:
-            using = [case for case in block.args[1:] if x.data in case.free]
-            if len(using) == 1:
-                yield block.args[0] if using[0].args[0].data is True else negate(block.args[0])
+        if block.op == "match" and x.data not in block.args[0].free:
+            subject, *cases = block.args
+            using = [case for case in cases if x.data in case.free]
+            if subject.sort == BOOL and len(using) == 1:
+                yield subject if using[0].args[0].data is True else negate(subject)
+            elif 0 < len(using) < len(cases) and not inductive(subject.sort) and subject.sort not in NUMBERS:
+                arms = (arm(case.args[0], TRUE if case in using else FALSE) for case in cases)
+                yield make("match", (subject, *arms), BOOL)
 
 
 def winning_signs(program: Term) -> tuple[int, ...]:

@@ -117,8 +117,9 @@ class Shifts:
         apart = [self._moving(pair, end, True) for sign in (1, -1) for end in ends[sign] for pair in later[:1]]
         for wins in self._outcomes():
             signs = winning_signs(self._goal.left)
-            winning = (self._moving(self._uses[0], ends[sign][0], True) for sign in signs)
-            yield from (shift and if_(wins, shift, self.free) for shift in winning)
+            for end in (ends[sign][0] for sign in signs):
+                shift = self._moving(self._uses[0], end, True) or written(end, self._x.sort)
+                yield shift and if_(wins, shift, self.free)
         test = next_test(self._x, self._rests[self._lead - 1])
         if test and self._known(test) and len(self._leaders) == 1:
             condition = project(test, self._lead, frozenset(names(self._x)))
@@ -192,7 +193,7 @@ def _leaves(results: list[Term]) -> Iterator[Term]:
         if result.op == "match":
             yield from _leaves([case.args[1] for case in result.args[1:]])
         else:
-            yield from _leaves(list(result.args)) if result.op == "con" else (result,)
+            yield from _leaves(list(result.args)) if result.op in ("con", "field") else (result,)
 
 
 def shifts_at(goal: Typing) -> Shifts | None:

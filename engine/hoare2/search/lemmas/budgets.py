@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from fractions import Fraction
 from math import gcd, lcm
 
 from hoare2.logic.sorts import NUMBERS, REAL
-from hoare2.logic.terms import Term, at_most, make
+from hoare2.logic.terms import ZERO, Term, as_real, at_most, conjuncts, make
+from hoare2.search.lemmas.sequents import Conjecture, Sequent, closed
 from hoare2.search.polynomials import Polynomial, polynomial, product, real, scaled, total
 from hoare2.search.recursions import recursive_call
-from hoare2.search.simplifying import closed_parts, replaced
+from hoare2.search.simplifying import closed_parts, replaced, simplified
 
 
 def _varies(factor: Term) -> bool:
@@ -49,6 +51,17 @@ def without_budget(formula: Term) -> Term:
     left: Polynomial = {m: w for m, w in terms.items() if w > 0 and any(_varies(f) for f, _ in m)}
     right = scaled({m: w for m, w in terms.items() if m not in left}, -1)
     return at_most(real(left), real(right)) if "=" in formula.op else make("<", (real(left), real(right)), formula.sort)
+
+
+def in_plain_numbers(sequent: Sequent, goal: Term) -> Iterator[Conjecture]:
+    """That a sum of squares fits its budget if it does without the scale. With that lemma, the rest is linear."""
+    named = dict[Term, Term]()
+    for square in filter(is_square, closed_parts(goal)):
+        named[sequent.new_variable("s", REAL, *named)] = as_real(square)
+    general = replaced(goal, {square: s for s, square in named.items()})
+    if len(named) > 2 and any(part.op == "/" and part.args[1].op != "lit" for part in closed_parts(general)):
+        plain = [*(at_most(ZERO, s) for s in named), without_budget(simplified(conjuncts(general)[-1]))]
+        yield closed(sequent._replace(named=tuple(named.items())), plain, general, ())
 
 
 def is_square(term: Term) -> bool:

@@ -8,14 +8,14 @@ from itertools import chain, count, islice, zip_longest
 from typing import Generic, TypeVar
 
 from hoare2.kernel.derivation import Derivation
-from hoare2.kernel.goals import FOUND, Obligation
+from hoare2.kernel.goals import FOUND, Goal, Obligation
 from hoare2.kernel.induction import induction_subjects
 from hoare2.kernel.rule import Inapplicable
 from hoare2.logic.binding import canonical
 from hoare2.logic.terms import TRUE, Declaration, Term, conjoin, conjuncts, primitive
 from hoare2.search.effort import Effort, Spent
 from hoare2.search.lemmas.bounds import by_one_record, sensitivities
-from hoare2.search.lemmas.budgets import sum_of_distances
+from hoare2.search.lemmas.budgets import in_plain_numbers, sum_of_distances
 from hoare2.search.lemmas.generalising import (
     abstracted,
     arguments,
@@ -32,7 +32,7 @@ from hoare2.search.lemmas.properties import Properties
 from hoare2.search.lemmas.samples import Samples
 from hoare2.search.lemmas.sequents import Conjecture, Sequent, has_witness, sequent_of, witnessed
 from hoare2.search.recursions import DRIVES
-from hoare2.search.simplifying import simplified
+from hoare2.search.simplifying import closed_parts, simplified
 from hoare2.verdicts.portfolio import INCOMPLETE
 
 _SCHEMES, _PURSUED, _GENERALISATIONS, _POOL = 4, 2, 4, 14
@@ -149,7 +149,8 @@ class Finder:
                 yield [found]
 
         def apart(rank: int = 0) -> Iterator[list[Conjecture]]:
-            yield from filter(None, [list(sensitivities(sequent, samples, rank))])
+            if found := list(sensitivities(sequent, samples, rank)):
+                yield [*in_plain_numbers(sequent, goal.formula), *found]
 
         properties = Properties(sequent, samples)
         yield from filter(None, [list(properties.of_mapped())])
@@ -194,7 +195,8 @@ class Finder:
     def _by(self, node: Derivation, lemmas: Sequence[Conjecture], depth: int) -> Derivation | None:
         """The goal from those of the lemmas that it needs, each of them proved. One that is not is dropped."""
         known = {canonical(fact.formula) for fact in node.goal.context.facts} | set(self._pursued)
-        lemmas = list({canonical(c.formula): c for c in lemmas if canonical(c.formula) not in known}.values())
+        distinct = {(canonical(c.formula), c.instance): c for c in lemmas}
+        lemmas = [c for (formula, _), c in distinct.items() if formula not in known]
         while lemmas := [c for c in lemmas if self._failures.get(canonical(c.formula), -2) < depth]:
             try:
                 spine = self._assuming(node, lemmas)
@@ -222,12 +224,14 @@ class Finder:
 
     def _assuming(self, node: Derivation, lemmas: Sequence[Conjecture]) -> list[Derivation]:
         """The steps that add the lemmas, each with its premises open, and then the goal that is left."""
-        spine = []
+        spine: list[Derivation] = []
         for lemma in lemmas:
-            spine.append(node.apply("Lemma", lemma.formula))
-            node = spine[-1].premises[-1]
+            if all(step.arguments != (lemma.formula,) for step in spine):
+                spine.append(node.apply("Lemma", lemma.formula))
+                node = spine[-1].premises[-1]
             if lemma.instance:
-                spine.append(node.apply("Instantiate", node.goal.context.tidy(lemma.formula), *lemma.instance))
+                values = (_as_written(node.goal, value) for value in lemma.instance)
+                spine.append(node.apply("Instantiate", node.goal.context.tidy(lemma.formula), *values))
                 node = spine[-1].premises[-1]
         return [*spine, node]
 
@@ -304,6 +308,12 @@ class Finder:
             else:
                 return step.with_premises(done)
         return None
+
+
+def _as_written(goal: Goal, value: Term) -> Term:
+    """In the goal's own words, as solvers seldom see that two products of equal factors are equal."""
+    parts = closed_parts(goal.formula) if isinstance(goal, Obligation) and value.args else ()
+    return next((part for part in parts if part.sort == value.sort and simplified(part) is value), value)
 
 
 def _distance(step: Derivation) -> tuple[int, bool]:
