@@ -159,6 +159,12 @@ class Trials:
         item.ihook.pytest_runtest_protocol(item=item, nextitem=item.session)  # the session's fixtures stay
         return any(report.failed for report in self._reports)
 
+    def _catches(self, item, index):
+        """It must pass again afterwards, or it failed for another reason, such as what an earlier switch left."""
+        self._switches.thrown = index
+        failed, self._switches.thrown = self._fails(item), None
+        return failed and not self._fails(item)
+
     def pytest_runtestloop(self, session):
         if session.testsfailed:
             give_up("the tests could not be collected")
@@ -169,9 +175,9 @@ class Trials:
             reached[item], seconds[item] = self._switches.reached, sum(report.duration for report in self._reports)
         for index, site in enumerate(self._switches.sites):
             if re.search(self._only, f"{site.place} {site.text}"):
-                self._switches.thrown, rule = index, f"{site.rule}"
+                rule = f"{site.rule}"
                 near = sorted((rule not in t.name, seconds[t], t.nodeid, t) for t in reached if index in reached[t])
-                self.killers.append(next((name for *_, name, item in near if self._fails(item)), None))
+                self.killers.append(next((name for *_, name, item in near if self._catches(item, index)), None))
                 outcome = f"caught by {self.killers[-1].partition('::')[2][:100]}" if self.killers[-1] else "SURVIVED"
                 print(f"{site.place} {site.text}\n    {outcome}", file=sys.__stdout__, flush=True)
         return True
