@@ -119,3 +119,10 @@ def test_the_argument_that_search_proposes_leads_to_a_proof(checked, text, rule)
     while isinstance(node.goal, Typing) and node.rule == "Abs":
         node = node.premises[0]
     assert search.auto(Derivation(node.goal).apply(rule, *search.arguments(node.goal, rule))).status == "proved"
+
+
+def test_a_claim_about_a_long_prefix_is_tried_on_a_short_one(proof):
+    text = COUNT % "sum (map (fun x -> clamp (%d) 1 x) (take 50 db))"
+    assert proof(text.replace("differ_by_one", "neighbours") % 0).status == "proved"
+    reasons = [attempt.reason for _, node in proof(text % -1).walk() for attempt in node.attempts]
+    assert "it is likely false on long lists: with `take 1` for `take 50`, short ones break it" in reasons

@@ -37,11 +37,14 @@ from hoare2.logic.terms import (
     instances,
     make,
     negate,
+    primitive,
     spine,
     subterms,
     var,
 )
 from hoare2.logic.types import is_simple, meaning
+
+_LONGEST_PREFIX = 8
 
 
 class Law(NamedTuple):
@@ -69,6 +72,8 @@ def call_laws(call: Term, normal: Normalizer) -> tuple[Law, ...]:
 def _descends(call: Term, value: Term) -> bool:
     """Whether the call is on a written-out value, of which each recursive call takes a part."""
     written = [(i, arg) for i, arg in enumerate(call.args) if arg.op in ("con", "lit") and arg.sort != BOOL]
+    if primitive(call) in ("take", "drop"):  # of an unknown list, a long prefix is work for an induction
+        written = [(i, arg) for i, arg in written if arg.op == "con" or arg.data <= _LONGEST_PREFIX]
     if not written:
         return False
     again = [

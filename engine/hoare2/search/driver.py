@@ -162,7 +162,7 @@ class Search:
         if quick or not lemmas or not needs_induction(goal):
             return leaf.attempted(self._attempt(goal, quick))
         attempt = self._attempt(goal, quick=True)
-        return leaf.attempted(attempt) if attempt.result in ("proved", "error") else self._with_lemmas(leaf, goal)
+        return leaf.attempted(attempt) if attempt.result in ("proved", "error") else self._with_lemmas(leaf, attempt)
 
     def _effort(self) -> Effort:
         return Effort(self._prover, self._usable, self._cancel, self._tight)
@@ -173,19 +173,23 @@ class Search:
             return attempt._replace(reason=_INFINITE)
         return attempt
 
-    def _with_lemmas(self, leaf: Derivation, goal: Obligation) -> Derivation:
+    def _with_lemmas(self, leaf: Derivation, probed: Attempt) -> Derivation:
         """A goal that is false on small inputs gets no search, and only the simplest comes before a counterexample."""
         from hoare2.search.lemmas.finder import Finder
 
-        finder = Finder(goal, self._effort())
+        finder = Finder(goal := probed.obligation, self._effort())
+        if change := finder.false_in_small:
+            reason = f"it is likely false on long lists: with {change}, short ones break it"
+            return leaf.attempted(probed._replace(reason=reason))
         false = finder.false()
-        if not false and (found := finder.proof(0) if self._given_up else finder.proof(0, 1)):
+        early = 2 if not false and not self._given_up and finder.well_tested() else 1
+        if not false and (found := finder.proof(*range(early))):
             return found
         if not false and not self._given_up:
             attempt = self._prover.attempt(goal, self._usable, refute=refute, hard=False, cancel=self._cancel)
             if attempt.result != "unknown":
                 return leaf.attempted(attempt)
-            if found := finder.proof(2, 3):
+            if found := finder.proof(*range(early, 4)):
                 return found
             self._given_up = True
         attempt = self._attempt(goal, quick=False)

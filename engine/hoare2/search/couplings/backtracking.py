@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from hoare2.kernel.derivation import Derivation, Path
-from hoare2.kernel.goals import Obligation, Subtyping, Typing
+from hoare2.kernel.goals import Goal, Obligation, Subtyping, Typing
 from hoare2.logic.terms import TRUE
 from hoare2.search.couplings.choices import Choices, Group, applied, exchanges
 from hoare2.search.effort import Effort, Spent
@@ -22,13 +22,16 @@ class Backtracking:
         self._failed: set[object] = set()
 
     def proof(self, node: Derivation) -> Derivation | None:
+        """An obligation that failed in `node` has had its search for lemmas, and gets no second one."""
+        lost = (leaf for _, leaf in node.walk() if leaf.attempts and leaf.status == "failed")
+        self._failed |= {_key(leaf.goal, False) for leaf in lost}
         with suppress(Spent):
             return self._prove(Derivation(node.goal), True, 0)
         return None
 
     def _prove(self, node: Derivation, whole: bool, swapped: int) -> Derivation | None:
         goal = node.goal
-        key = (*goal[1:5], goal.context.facts, goal.context.unfolding, whole)
+        key = _key(goal, whole)
         if key in self._failed:
             return None
         self._failed.add(key)  # while it is under way, too, so that no step leads back to it
@@ -83,6 +86,10 @@ class Backtracking:
                 return None
             step = step.replace(path, found)
         return step
+
+
+def _key(goal: Goal, whole: bool) -> object:
+    return *goal[1:5], goal.context.facts, goal.context.unfolding, whole
 
 
 def _is_body(step: Derivation, path: Path) -> bool:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from functools import cached_property
 from itertools import chain, count, islice, zip_longest
 from typing import Generic, TypeVar
 
@@ -28,6 +29,7 @@ from hoare2.search.lemmas.generalising import (
     stated,
     with_settings_named,
 )
+from hoare2.search.lemmas.miniatures import miniature
 from hoare2.search.lemmas.properties import Properties
 from hoare2.search.lemmas.samples import Samples
 from hoare2.search.lemmas.sequents import Conjecture, Sequent, has_witness, sequent_of, witnessed
@@ -38,6 +40,7 @@ from hoare2.verdicts.portfolio import INCOMPLETE
 _SCHEMES, _PURSUED, _GENERALISATIONS, _POOL = 4, 2, 4, 14
 _GUESSING = 4
 """The units of effort that it takes to make and test one set of guesses."""
+_CONVINCING = 20
 _RIGID = {"hamming": "hamming_zero", "dist": "dist_zero"}
 
 
@@ -73,7 +76,19 @@ class Finder:
         self.stuck: Derivation | None = None
 
     def false(self) -> bool:
-        return self._refuted([sequent_of(self._goal)])
+        return self._refuted([sequent_of(self._goal)]) or bool(self.false_in_small)
+
+    def well_tested(self) -> bool:
+        """Whether enough samples meet the hypotheses for their silence to mean much."""
+        sequent = sequent_of(self._goal)
+        return len(list(islice(self._samples(sequent).rows(sequent.hypotheses), _CONVINCING))) == _CONVINCING
+
+    @cached_property
+    def false_in_small(self) -> str:
+        """The change of a size under which the samples refute it, if they do not as it stands."""
+        small = miniature(sequent := sequent_of(self._goal))
+        refuted = small and not self._refuted([sequent]) and all(self._refuted([each]) for each in small.readings)
+        return small.text if small and refuted else ""
 
     def proof(self, *depths: int) -> Derivation | None:
         """At the depth 0 only the goal itself is tried by induction. Each further one allows lemmas for the lemmas."""
@@ -278,7 +293,11 @@ class Finder:
         if node.goal.formula.op != "forall":
             return None
         if any(map(has_witness, conjuncts(simplified(_premise(node.goal))))):
-            return self._each(node.apply("Intro"), depth)
+            step = node.apply("Intro")
+            # An earlier lemma about witnesses makes the query large, and seldom helps.
+            crowded = any(fact.reason == FOUND for fact in node.goal.context.facts)
+            found = self._attack(step.premises[0], depth) if crowded else None
+            return step.with_premises([found]) if found else self._each(step, depth)
         if lemma := _rigidity(node.goal):
             used = node.apply("Use", lemma)
             found = self._induct(used.premises[0], depth)

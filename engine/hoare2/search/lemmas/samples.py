@@ -80,6 +80,8 @@ class World:
         random = self.random
         if sort.head is LIST and random.random() < 0.8:
             few = [self.value(sort.args[0]) for _ in range(random.choice((1, 2, 4, 4)))]
+            if len(few) == 2 and sort.args[0] in NUMBERS[1:]:  # one record can swing a clipped value end to end
+                few = [self._far, -self._far]
             return from_list(random.choices(few, k=random.randint(0, 4)))
         if sort in NUMBERS and random.random() < 0.35:
             return self._far * random.choice((1, -1)) if sort != NAT else random.randint(0, 9)
@@ -106,7 +108,9 @@ class World:
             return Data(value.constructor, tuple(fields))
         items, way = to_list(value), random.random()
         index = random.randrange(len(items))
-        if way < 0.55:
+        if sort.args[0].head is LIST and random.random() < 0.7:  # the record is in one of the groups
+            items[index] = self.near(sort.args[0], items[index])
+        elif way < 0.55:
             items[index] = self.value(sort.args[0]) if way < 0.35 else self.near(sort.args[0], items[index])
         elif way < 0.75:
             del items[index]
