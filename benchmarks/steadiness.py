@@ -11,6 +11,7 @@ from pathlib import Path
 
 import hoare2
 from hoare2.kernel.goals import Obligation
+from hoare2.logic.grades import ONEWAY, OTHERWAY, ZCDP
 from hoare2.readers import load
 from hoare2.report import check_file
 from hoare2.search.checker import Checker
@@ -39,6 +40,7 @@ def renamed(_: int, text: str) -> str:
     prelude = Path(hoare2.__file__).with_name("prelude.h2").read_text(encoding="utf-8")
     kept = {*KEYWORDS, *re.findall(r"^(?:def|val|type|let rec) (\w+)", prelude, re.MULTILINE)}
     kept |= {"abs", "min", "max", "fst", "snd", "unit", "bool", "nat", "int", "real", "list", "prop"}
+    kept |= {ONEWAY, OTHERWAY, ZCDP}
     name = r'"[^"]*"|(?<![\w\'])[a-z]\w*'
     return re.sub(name, lambda m: m[0] if m[0] in kept or m[0][0] == '"' else f"q{m[0][::-1]}", text)
 
