@@ -165,6 +165,6 @@ class Obligation(NamedTuple):
 
 
 Goal: TypeAlias = Typing | Subtyping | Obligation
-ASSUMED = "assumed"
+ASSUMED, SPLIT = "assumed", "`split`"
 FOUND, HYPOTHESIS = "a lemma", "the induction hypothesis"
 SAME_BRANCH = "both runs, one branch"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from hoare2.kernel.calls import busy, conversions, shared_call, unchecked
 from hoare2.kernel.checks import awaits, inside, of_one_run
-from hoare2.kernel.goals import ASSUMED, FOUND, Context, Goal, Obligation, Subtyping, Typing
+from hoare2.kernel.goals import ASSUMED, FOUND, SPLIT, Context, Goal, Obligation, Subtyping, Typing
 from hoare2.kernel.recursion import LOGIC
 from hoare2.kernel.rule import ASSERTION, LEMMA, TERMS, Inapplicable, Premises, obligation, require, rule, typing
 from hoare2.kernel.synchronous import nothing_nested
@@ -203,7 +203,7 @@ def split(goal: Goal, formula: Term | None = None) -> Premises:
     if formula is None:
         raise Inapplicable("it needs an assertion; give it as a hint")
     cases = {"it holds": formula, "it does not": negate(formula)}
-    return [_knowing(goal, goal.context.assume(case, "`split`"), label) for label, case in cases.items()]
+    return [_knowing(goal, goal.context.assume(case, SPLIT), label) for label, case in cases.items()]
 
 
 @rule("Unfold", HINT, *_ANY, takes=(Declaration, int))

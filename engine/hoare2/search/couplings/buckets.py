@@ -31,6 +31,7 @@ from hoare2.logic.terms import (
 )
 from hoare2.search.couplings.loops import Loop, Parameter
 from hoare2.search.couplings.programs import COMPARISONS, spelled_out, with_helpers
+from hoare2.search.phrases import separation
 from hoare2.search.recursions import DRIVES, STILL
 
 Weight = Callable[[Term], Term]
@@ -46,7 +47,7 @@ def remaining_buckets(loop: Loop) -> Iterator[tuple[Term, Term]]:
         x = var(fresh("row", _all_names(body, *(p.variable for p in loop.parameters))), table.sort.args[0])
         if one is not two and not loop.effort.shows(loop.context, equal(loop.length(one), loop.length(two))):
             totals = (loop.prelude("sum", loop.prelude("map", fun(x, weight(x)), rows)) for rows in (one, two))
-            yield make("abs", (minus(*totals),), REAL), ONE
+            yield separation(*totals), ONE
         elif one is not two:
             pairs = loop.prelude("zip", one, two)
             pair = var(x.data.name, pairs.sort.args[0])

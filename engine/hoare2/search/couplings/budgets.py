@@ -41,6 +41,7 @@ from hoare2.search.couplings.growth import may_move
 from hoare2.search.couplings.loops import Loop, Parameter
 from hoare2.search.couplings.programs import COMPARISONS, compares_noise, drawn_noise, spelled_out, winning_signs
 from hoare2.search.couplings.shifts import distances, ghosts_of
+from hoare2.search.phrases import separation
 from hoare2.search.polynomials import inverse, polynomial, product, real, scaled
 from hoare2.search.recursions import DRIVES, GATHERS, STILL, recursive_call
 from hoare2.search.simplifying import closed_parts, replaced, simplified
@@ -213,7 +214,7 @@ def _rates(loop: Loop, budget: Grade) -> list[Term]:
 def _carried(loop: Loop, budget: Grade) -> list[Term]:
     """A running total that differs between the runs will be paid for when it is released."""
     totals = [p.variable for p in loop.parameters if p.disturbed and p.variable.sort in NUMBERS]
-    gaps = [make("abs", (minus(*map(as_real, instances(x))),), REAL) for x in totals]
+    gaps = [separation(*instances(x)) for x in totals]
     return [*(times(rate, gap) for rate in _rates(loop, budget) for gap in gaps[:1]), ZERO]
 
 

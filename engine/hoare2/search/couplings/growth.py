@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from hoare2.kernel.goals import Context, Typing
+from hoare2.kernel.goals import SPLIT, Context, Typing
 from hoare2.logic.binding import names
 from hoare2.logic.sorts import LIST
-from hoare2.logic.terms import LEFT, Term, app, at_most, equal, instances, primitive
+from hoare2.logic.terms import LEFT, Term, at_most, equal, instances, primitive
 from hoare2.logic.types import graded
 from hoare2.search.effort import Effort
+from hoare2.search.phrases import prelude_call
 
 
 def grows(goal: Typing, effort: Effort) -> Term | None:
@@ -16,8 +17,7 @@ def grows(goal: Typing, effort: Effort) -> Term | None:
     read = names(goal.left) - context.equal
     tables = [b.variable for name, b in context.variables.items() if name in read and b.variable.sort.head is LIST]
     for table in tables if not direction(context) else ():
-        length = context.declaration.library("length").data.declaration.reference(table.sort.args)
-        one, two = (app(length, rows) for rows in instances(table))
+        one, two = (prelude_call(context, "length", rows) for rows in instances(table))
         if not effort.shows(context, equal(one, two)):
             return at_most(one, two)
     return None
@@ -25,7 +25,7 @@ def grows(goal: Typing, effort: Effort) -> Term | None:
 
 def direction(context: Context) -> int:
     """1 where such a split has said that run 2's table is the longer, -1 where run 1's is, and 0 without one."""
-    for formula in (fact.formula for fact in context.facts if fact.reason == "`split`"):
+    for formula in (fact.formula for fact in context.facts if fact.reason == SPLIT):
         test = formula.args[0] if formula.op == "not" else formula
         if test.op == "<=" and all(primitive(side) == "length" for side in test.args):
             return 1 if test is formula else -1

@@ -10,7 +10,7 @@ from hoare2.kernel.monadic import as_bind
 from hoare2.logic.binding import fresh, given, names, substitute
 from hoare2.logic.declarations import claim_of, code_of
 from hoare2.logic.promises import parameters
-from hoare2.logic.sorts import ERASED, LIST, NUMBERS, REAL, Sort
+from hoare2.logic.sorts import ERASED, LIST, NUMBERS
 from hoare2.logic.terms import (
     LEFT,
     TRUE,
@@ -21,7 +21,6 @@ from hoare2.logic.terms import (
     conjoin,
     equal,
     instances,
-    make,
     minus,
     spine,
     subterms,
@@ -31,6 +30,7 @@ from hoare2.logic.types import EQUAL, GHOST, RELATED, Type, is_simple, list_type
 from hoare2.search.couplings.growth import direction
 from hoare2.search.couplings.programs import spelled_out
 from hoare2.search.effort import Effort
+from hoare2.search.phrases import prelude_call, separation
 from hoare2.search.recursions import DRIVES, STILL, roles
 from hoare2.search.synthesis import Synthesis
 
@@ -153,13 +153,7 @@ class Loop:
         return type_
 
     def prelude(self, name: str, *arguments: Term) -> Term:
-        """A call of one of the prelude's functions, at the instance that the arguments ask for."""
-        function, instance = self.context.declaration.library(name).data.declaration, dict[str, Sort]()
-        sort = function.claim.sort
-        for argument in arguments:
-            sort.args[0].match(argument.sort, instance)
-            sort = sort.args[1]
-        return app(function.reference(tuple(instance[name] for name in function.variables)), *arguments)
+        return prelude_call(self.context, name, *arguments)
 
     def length(self, value: Term) -> Term:
         return self.prelude("length", value)
@@ -167,7 +161,7 @@ class Loop:
     def near(self, parameter: Parameter, distance: Term) -> Type:
         """Lists whose elements are at most so far apart, and move as the table grows if that is known."""
         q = var(fresh("q", names(distance)), parameter.variable.sort.args[0])
-        gap = make("abs", (minus(*map(as_real, instances(q))),), REAL)
+        gap = separation(*instances(q))
         ordered = at_most(*instances(q)[::way]) if (way := direction(self.context)) else TRUE
         length = self.context.declaration.library("length").data.declaration
         return list_type(refine(q, simple(q.sort), conjoin(at_most(gap, distance), ordered)), length)

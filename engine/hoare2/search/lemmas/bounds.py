@@ -30,6 +30,7 @@ from hoare2.search.lemmas.budgets import is_square
 from hoare2.search.lemmas.generalising import calls, claims, loosened, moving, stated
 from hoare2.search.lemmas.samples import Row, Samples
 from hoare2.search.lemmas.sequents import Conjecture, Sequent, closed, is_leaf, leaves
+from hoare2.search.phrases import separation
 from hoare2.search.polynomials import polynomial, real
 from hoare2.search.recursions import inductive, known_by_body, recursive_call
 from hoare2.search.simplifying import closed_parts, replaced
@@ -129,7 +130,7 @@ def sensitivities(sequent: Sequent, samples: Samples, rank: int = 0) -> Iterator
     if len(pairs) > 1 and any(map(is_square, closed_parts(sequent.conclusion))):
         yield from _together(sequent, samples, pairs, among)
     for one, other in pairs:
-        gap = loosened(sequent, make("abs", (minus(as_real(one), as_real(other)),), REAL))
+        gap = loosened(sequent, separation(one, other))
         own = set(leaves(one, other))
         sequent = whole._replace(hypotheses=tuple(h for h in whole.hypotheses if _about(h, own)))
         far = (distance for distance in distances if not _at_most_one(distance, sequent.hypotheses))
@@ -145,7 +146,7 @@ def _together(
     sequent: Sequent, samples: Samples, pairs: Sequence[tuple[Term, Term]], among: Sequence[Term]
 ) -> Iterator[Conjecture]:
     """How far they move in all. A square is at most a multiple of its distance, so this bounds a sum of squares."""
-    total = reduce(added, (make("abs", (minus(as_real(one), as_real(other)),), REAL) for one, other in pairs))
+    total = reduce(added, (separation(one, other) for one, other in pairs))
     if k := least_bound(total, ONE, list(samples.rows(sequent.hypotheses)), among):
         yield from filter(None, [stated(sequent, samples, at_most(total, k))])
 

@@ -23,7 +23,6 @@ from hoare2.logic.terms import (
     equal,
     field,
     make,
-    minus,
     negate,
     number,
     primitive,
@@ -34,6 +33,7 @@ from hoare2.search.lemmas.bounds import constants, least_bound
 from hoare2.search.lemmas.generalising import arguments, calls, domain_of, moving, stated
 from hoare2.search.lemmas.samples import Samples
 from hoare2.search.lemmas.sequents import Conjecture, Sequent, closed, leaves
+from hoare2.search.phrases import difference, prelude_call, separation
 from hoare2.search.polynomials import polynomial, real, scaled
 from hoare2.search.recursions import DRIVES, GATHERS, STILL, inductive, recursive_call
 from hoare2.search.simplifying import closed_parts, replaced, simplified
@@ -158,8 +158,7 @@ class Properties:
     def _numbers(self, term: Term) -> list[Term]:
         """The numbers in a value: itself, its parts, or its length."""
         if term.sort.head is LIST:
-            length = self._sequent.context.declaration.library("length").data.declaration
-            return [app(length.reference(term.sort.args), term)]
+            return [prelude_call(self._sequent.context, "length", term)]
         if len(term.sort.constructors) == 1 and not inductive(term.sort) and term.sort != STRING:
             [only] = term.sort.constructors
             return [number for index in range(len(only.fields)) for number in self._numbers(field(term, only, index))]
@@ -178,11 +177,11 @@ class Properties:
                 zip(*map(self._numbers, (subject, begun, moved)), strict=True),
                 zip(*map(self._numbers, (x, start or x, other)), strict=True),
             ):
-                sum_ = equal(_gap(a, u), _gap(b, simplified(v)))
+                sum_ = equal(difference(a, u), difference(b, simplified(v)))
                 if start and not self._samples.refute((), sum_):
                     yield (), sum_
                 else:
-                    yield (), at_most(_distance(a, c), _distance(u, w))
+                    yield (), at_most(separation(a, c), separation(u, w))
                     yield [at_most(u, w)], at_most(a, c)
                     if start and (ends := self._range(b, subject)):
                         yield [_between(ends, u)], _between(ends, a)
@@ -319,11 +318,3 @@ def _between(ends: tuple[Term, Term], value: Term) -> Term:
 
 def _comparable(one: Term, other: Term) -> tuple[Term, Term]:
     return (as_real(one), as_real(other)) if REAL in (one.sort, other.sort) else (one, other)
-
-
-def _gap(one: Term, other: Term) -> Term:
-    return minus(as_real(one), as_real(other))
-
-
-def _distance(one: Term, other: Term) -> Term:
-    return make("abs", (_gap(one, other),), REAL)
