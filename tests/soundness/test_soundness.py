@@ -27,7 +27,7 @@ def test_no_verified_claim_is_refuted_by_running(prover):
 
     @seed(2015)
     @settings(
-        max_examples=40,
+        max_examples=50,
         database=None,
         deadline=None,
         phases=[Phase.generate],
