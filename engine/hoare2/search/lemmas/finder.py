@@ -66,7 +66,7 @@ class Finder:
 
     def __init__(self, goal: Obligation, effort: Effort) -> None:
         self._goal, self._effort = goal, effort
-        self._worlds = effort.sampler.worlds(goal)
+        self._sequent, self._worlds = sequent_of(goal), effort.sampler.worlds(goal)
         self._proofs: dict[object, Derivation] = {}
         self._failures: dict[object, int] = {}
         self._in_vain: dict[object, str] = {}
@@ -76,19 +76,20 @@ class Finder:
         self.stuck: Derivation | None = None
 
     def false(self) -> bool:
-        return self._refuted([sequent_of(self._goal)]) or bool(self.false_in_small)
+        return self._refuted([self._sequent]) or bool(self.false_in_small)
 
     def well_tested(self) -> bool:
         """Whether enough samples meet the hypotheses for their silence to mean much."""
-        sequent = sequent_of(self._goal)
-        return len(list(islice(self._samples(sequent).rows(sequent.hypotheses), _CONVINCING))) == _CONVINCING
+        rows = self._samples(self._sequent).rows(self._sequent.hypotheses)
+        return len(list(islice(rows, _CONVINCING))) == _CONVINCING
 
     @cached_property
     def false_in_small(self) -> str:
         """The change of a size under which the samples refute it, if they do not as it stands."""
-        small = miniature(sequent := sequent_of(self._goal))
-        refuted = small and not self._refuted([sequent]) and all(self._refuted([each]) for each in small.readings)
-        return small.text if small and refuted else ""
+        small = miniature(self._sequent)
+        if not small or self._refuted([self._sequent]):
+            return ""
+        return small.text if all(self._refuted([each]) for each in small.readings) else ""
 
     def proof(self, *depths: int) -> Derivation | None:
         """At the depth 0 only the goal itself is tried by induction. Each further one allows lemmas for the lemmas."""
