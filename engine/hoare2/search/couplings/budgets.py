@@ -29,7 +29,6 @@ from hoare2.logic.terms import (
     implies,
     instances,
     make,
-    minus,
     number,
     primitive,
     subterms,
@@ -41,7 +40,7 @@ from hoare2.search.couplings.growth import may_move
 from hoare2.search.couplings.loops import Loop, Parameter
 from hoare2.search.couplings.programs import COMPARISONS, compares_noise, drawn_noise, spelled_out, winning_signs
 from hoare2.search.couplings.shifts import distances, ghosts_of
-from hoare2.search.phrases import separation
+from hoare2.search.phrases import difference, separation
 from hoare2.search.polynomials import inverse, polynomial, product, real, scaled
 from hoare2.search.recursions import DRIVES, GATHERS, STILL, recursive_call
 from hoare2.search.simplifying import closed_parts, replaced, simplified
@@ -161,7 +160,7 @@ def _counters(loop: Loop) -> Iterator[tuple[Measure, bool]]:
             still = {q.variable.data: q.values[0] for q in loop.parameters if q.role == STILL}
             limit = loop.context.tidy(project(substitute(limit, still), LEFT))
             if names(limit) <= loop.context.variables.keys():
-                left, start = (minus(as_real(limit), as_real(value)) for value in (now, p.values[0]))
+                left, start = (difference(limit, value) for value in (now, p.values[0]))
                 yield Measure(_at_least_0(left), real(polynomial(start))), always
                 break
 
@@ -261,7 +260,7 @@ def _winner(loop: Loop, budget: Grade, result: Type) -> Iterator[list[Type]]:
 
     def kept(index: Term, best: Term, d: Term, sign: int) -> Term:
         (won, also), (low, high) = (_sides(term)[::order] for term in (index, best))
-        rise = minus(*map(as_real, (high, low)[::sign]))
+        rise = difference(*(high, low)[::sign])
         return conjoin(at_most(rise, d), implies(equal(won, v), conjoin(equal(also, v), equal(rise, d))))
 
     indices = [p.variable for p in steps if p not in places and p.role == GATHERS]

@@ -16,12 +16,10 @@ from hoare2.logic.terms import (
     TRUE,
     Term,
     app,
-    as_real,
     at_most,
     conjoin,
     equal,
     instances,
-    minus,
     spine,
     subterms,
     var,
@@ -30,7 +28,7 @@ from hoare2.logic.types import EQUAL, GHOST, RELATED, Type, is_simple, list_type
 from hoare2.search.couplings.growth import direction
 from hoare2.search.couplings.programs import spelled_out
 from hoare2.search.effort import Effort
-from hoare2.search.phrases import prelude_call, separation
+from hoare2.search.phrases import difference, prelude_call, separation
 from hoare2.search.recursions import DRIVES, STILL, roles
 from hoare2.search.synthesis import Synthesis
 
@@ -122,8 +120,8 @@ class Loop:
                 else simple(x.sort)
             )
         if x.sort in NUMBERS and not parameter.equal and not parameter.disturbed:
-            apart = minus(*map(as_real, reversed(parameter.values)))
-            return refine(x, simple(x.sort), equal(minus(as_real(two), as_real(one)), apart))
+            apart = difference(*reversed(parameter.values))
+            return refine(x, simple(x.sort), equal(difference(two, one), apart))
         return refine(x, simple(x.sort), kept) if (kept := self._kept(parameter)) is not TRUE else simple(x.sort)
 
     def has_element_type(self, parameter: Parameter) -> bool:
